@@ -1,0 +1,118 @@
+//! Reading and writing bit strings, most significant bit first.
+
+use bitvec::field::BitField;
+
+use crate::Defect;
+use crate::huffman::Bits;
+
+/// Reads bits from the front of a slice.
+pub(crate) struct BitReader<'a> {
+    bytes: &'a [u8],
+    /// In bits. [`BitReader::skip`] may carry it past the end.
+    position: usize,
+}
+
+impl<'a> BitReader<'a> {
+    /// How many of the bits from [`BitReader::peek`] are real.
+    pub(crate) const PEEK_BITS: usize = 57;
+
+    pub(crate) fn new(bytes: &'a [u8]) -> Self {
+        Self { bytes, position: 0 }
+    }
+
+    /// The next bits, at the top of the word. Zeros stand in for those past the end.
+    #[inline]
+    pub(crate) fn peek(&self) -> u64 {
+        let rest = self.bytes.get(self.position / 8..).unwrap_or_default();
+        let word = rest
+            .first_chunk()
+            .copied()
+            .unwrap_or_else(|| std::array::from_fn(|index| rest.get(index).copied().unwrap_or(0)));
+        u64::from_be_bytes(word) << (self.position % 8)
+    }
+
+    /// Moves on without a check: [`BitReader::finish`] reports an overrun.
+    #[inline]
+    pub(crate) fn skip(&mut self, count: usize) {
+        self.position += count;
+    }
+
+    /// Reads a number of 1 to 32 bits.
+    #[inline]
+    pub(crate) fn read(&mut self, count: usize) -> Result<u32, Defect> {
+        let value = self.peek() >> (64 - count);
+        self.skip(count);
+        self.check_overrun()?;
+        Ok(value as u32)
+    }
+
+    /// Checks the padding up to the next byte, and returns the bytes after it.
+    pub(crate) fn finish(mut self) -> Result<&'a [u8], Defect> {
+        self.check_overrun()?;
+        let padding = self.position.next_multiple_of(8) - self.position;
+        if padding > 0 && self.read(padding)? != 0 {
+            return Err(Defect::Padding);
+        }
+        Ok(&self.bytes[self.position / 8..])
+    }
+
+    fn check_overrun(&self) -> Result<(), Defect> {
+        if self.position.div_ceil(8) > self.bytes.len() {
+            return Err(Defect::BodyOverrun);
+        }
+        Ok(())
+    }
+}
+
+/// A code of at most 32 bits, held as a number.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Codeword {
+    pub(crate) value: u32,
+    pub(crate) len: u32,
+}
+
+impl From<&Bits> for Codeword {
+    fn from(code: &Bits) -> Self {
+        let value = if code.is_empty() { 0 } else { code.load_be() };
+        Self { value, len: code.len() as u32 }
+    }
+}
+
+/// Writes bits to the front of a slice, which must have 8 bytes to spare after them.
+pub(crate) struct BitWriter<'a> {
+    bytes: &'a mut [u8],
+    whole_bytes: usize,
+    /// The bits after the whole bytes are the lowest `pending_len` of these.
+    pending: u64,
+    pending_len: u32,
+}
+
+impl<'a> BitWriter<'a> {
+    /// Starts with the bits of `prefix`.
+    pub(crate) fn after(prefix: &Bits, bytes: &'a mut [u8]) -> Self {
+        let whole_bytes = prefix.len() / 8;
+        bytes[..whole_bytes].copy_from_slice(&prefix.as_raw_slice()[..whole_bytes]);
+        let mut writer = Self { bytes, whole_bytes, pending: 0, pending_len: 0 };
+        for bit in &prefix[whole_bytes * 8..] {
+            writer.write(Codeword { value: u32::from(*bit), len: 1 });
+        }
+        writer
+    }
+
+    /// Appends a code of at least one bit.
+    #[inline]
+    pub(crate) fn write(&mut self, code: Codeword) {
+        self.pending = self.pending << code.len | u64::from(code.value);
+        self.pending_len += code.len;
+        // Storing every time is cheaper than a branch that cannot be predicted.
+        let word = self.pending << (64 - self.pending_len);
+        self.bytes[self.whole_bytes..][..8].copy_from_slice(&word.to_be_bytes());
+        self.whole_bytes += self.pending_len as usize / 8;
+        self.pending_len %= 8;
+    }
+
+    /// The number of bytes written, the last one filled up with zeros.
+    pub(crate) fn finish(self) -> usize {
+        self.whole_bytes + usize::from(self.pending_len > 0)
+    }
+}

@@ -1,0 +1,103 @@
+//! From a block's bytes to its body.
+
+use super::{Header, MAX_GROWTH, Place, plane_slices, sample};
+use crate::buffer::Buffer;
+use crate::kernel::{Planes, SLACK};
+use crate::segment::{self, Effort, SegmentEncoder, Tally};
+use crate::{Kernel, Mode};
+
+/// A block whose body is written. Its header waits for the checksum of the block before.
+#[derive(Clone, Copy)]
+pub(crate) struct Encoded {
+    header: Header,
+    content_crc: u32,
+    pub(crate) tally: Tally,
+}
+
+impl Encoded {
+    pub(crate) fn header_at(self, place: Place) -> Header {
+        Header { checksum: self.header.checksum_at(place, self.content_crc), ..self.header }
+    }
+}
+
+/// One way to code a block.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Recipe {
+    planes: Option<Planes>,
+    effort: Effort,
+}
+
+pub(crate) struct BlockEncoder {
+    kernel: Kernel,
+    mode: Mode,
+    segments: SegmentEncoder,
+    planes: Buffer,
+}
+
+impl BlockEncoder {
+    pub(crate) fn new(kernel: Kernel, mode: Mode) -> Self {
+        Self { kernel, mode, segments: SegmentEncoder::new(kernel), planes: Buffer::default() }
+    }
+
+    /// Appends the body for `bytes` to `output`.
+    pub(crate) fn encode(&mut self, bytes: &[u8], last: bool, output: &mut Buffer) -> Encoded {
+        let start = output.len();
+        output.room(bytes.len() + MAX_GROWTH + SLACK);
+        let content_crc = crc32fast::hash(bytes);
+        let (mut planes, mut tally) = match self.mode {
+            Mode::Plain => (None, self.segments.encode_plain(bytes, output)),
+            Mode::Fast => {
+                let planes = sample::choose_planes(self.kernel, bytes);
+                (planes, self.follow(Recipe { planes, effort: Effort::Quick }, bytes, output))
+            }
+            Mode::Best => {
+                let recipe = self.best_recipe(bytes, output);
+                (recipe.planes, self.follow(recipe, bytes, output))
+            }
+        };
+        // This bounds the growth of any input, whatever the estimates made of it.
+        if self.mode != Mode::Plain && output.len() - start > segment::HEADER_LEN + bytes.len() {
+            output.truncate(start);
+            (planes, tally) = (None, SegmentEncoder::store(bytes, output));
+        }
+        let (original_len, body_len) = (bytes.len(), output.len() - start);
+        let header = Header { last, planes, original_len, body_len, checksum: 0 };
+        Encoded { header, content_crc, tally }
+    }
+
+    fn follow(&mut self, recipe: Recipe, bytes: &[u8], output: &mut Buffer) -> Tally {
+        let Some(layout) = recipe.planes else {
+            return self.segments.encode(bytes, recipe.effort, output);
+        };
+        let mut planes = plane_slices(&mut self.planes, layout, bytes.len());
+        self.kernel.deal(layout, bytes, &mut planes[..layout.count()]);
+        let mut tally = Tally::default();
+        for plane in planes {
+            tally += self.segments.encode(plane, recipe.effort, output);
+        }
+        tally
+    }
+
+    /// Codes the block in every layout, and then thoroughly in the most promising. Whatever the
+    /// fast mode would choose is among those tried, so the result is never larger than its.
+    fn best_recipe(&mut self, bytes: &[u8], scratch: &mut Buffer) -> Recipe {
+        let start = scratch.len();
+        let mut measure = |planes, effort| {
+            let recipe = Recipe { planes, effort };
+            self.follow(recipe, bytes, scratch);
+            let size = scratch.len() - start;
+            scratch.truncate(start);
+            (size, recipe)
+        };
+        let flat = measure(None, Effort::Quick);
+        let planar = Planes::ALL.map(|layout| measure(Some(layout), Effort::Quick));
+        let planar = smallest(planar);
+        let thorough = [flat, planar].map(|(_, recipe)| measure(recipe.planes, Effort::Thorough));
+        smallest([flat, planar, thorough[0], thorough[1]]).1
+    }
+}
+
+/// The first of the smallest.
+fn smallest<const N: usize>(trials: [(usize, Recipe); N]) -> (usize, Recipe) {
+    trials.into_iter().min_by_key(|&(size, _)| size).expect("there is a trial")
+}

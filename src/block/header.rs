@@ -1,0 +1,92 @@
+//! A block's header, and the checksum that ties the block to its place.
+
+use super::{MAX_GROWTH, MAX_LEN};
+use crate::Defect;
+use crate::kernel::{Planes, Stride};
+
+const LAST: u8 = 0b0001;
+/// These two bits hold the stride's logarithm.
+const STRIDE: u8 = 0b0110;
+const ROTATED: u8 = 0b1000;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Header {
+    /// Whether the block ends its frame.
+    pub(crate) last: bool,
+    pub(crate) planes: Option<Planes>,
+    pub(crate) original_len: usize,
+    pub(crate) body_len: usize,
+    pub(crate) checksum: u32,
+}
+
+impl Header {
+    pub(crate) const LEN: usize = 11;
+
+    /// Checks every field against its limit, so the lengths are safe to allocate.
+    pub(crate) fn parse(bytes: [u8; Self::LEN]) -> Result<Self, Defect> {
+        let [flags, o0, o1, o2, b0, b1, b2, checksum @ ..] = bytes;
+        let stride = match (flags & STRIDE) >> 1 {
+            0 => None,
+            1 => Some(Stride::Two),
+            2 => Some(Stride::Four),
+            _ => Some(Stride::Eight),
+        };
+        let header = Self {
+            last: flags & LAST != 0,
+            planes: stride.map(|stride| Planes { stride, rotated: flags & ROTATED != 0 }),
+            original_len: u32::from_le_bytes([o0, o1, o2, 0]) as usize,
+            body_len: u32::from_le_bytes([b0, b1, b2, 0]) as usize,
+            checksum: u32::from_le_bytes(checksum),
+        };
+        if header.flags() != flags {
+            return Err(Defect::BlockFlags { flags });
+        }
+        if header.original_len > MAX_LEN || (header.original_len == 0 && !header.last) {
+            return Err(Defect::BlockLength { length: header.original_len });
+        }
+        if header.body_len > header.original_len + MAX_GROWTH {
+            return Err(Defect::BodyLength { length: header.body_len });
+        }
+        Ok(header)
+    }
+
+    pub(crate) fn to_bytes(self) -> [u8; Self::LEN] {
+        let [o0, o1, o2, _] = (self.original_len as u32).to_le_bytes();
+        let [b0, b1, b2, _] = (self.body_len as u32).to_le_bytes();
+        let [c0, c1, c2, c3] = self.checksum.to_le_bytes();
+        [self.flags(), o0, o1, o2, b0, b1, b2, c0, c1, c2, c3]
+    }
+
+    fn flags(self) -> u8 {
+        let planes = self.planes.map_or(0, |planes| {
+            (planes.count().ilog2() as u8) << 1 | if planes.rotated { ROTATED } else { 0 }
+        });
+        planes | if self.last { LAST } else { 0 }
+    }
+
+    /// The checksum of a block at `place` whose original bytes have the CRC-32 `content`.
+    pub(crate) fn checksum_at(self, place: Place, content: u32) -> u32 {
+        let mut hasher = crc32fast::Hasher::new_with_initial(content);
+        hasher.update(&place.offset.to_le_bytes());
+        hasher.update(&place.previous_checksum.to_le_bytes());
+        hasher.update(&[self.flags()]);
+        hasher.finalize()
+    }
+}
+
+/// Where a block stands in its frame. The default is the start.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Place {
+    /// In original bytes.
+    offset: u64,
+    /// Sets a block apart from the one at the same offset in another frame.
+    previous_checksum: u32,
+}
+
+impl Place {
+    /// The place after a block with this header.
+    pub(crate) fn after(self, header: Header) -> Self {
+        let offset = self.offset.wrapping_add(header.original_len as u64);
+        Self { offset, previous_checksum: header.checksum }
+    }
+}

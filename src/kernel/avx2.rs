@@ -1,0 +1,334 @@
+//! The back end for x86-64 CPUs since Haswell and Zen. It avoids `pdep` and `pext`, which are
+//! microcoded up to Zen 2.
+
+use std::arch::x86_64::*;
+
+use super::planes::Lanes;
+use super::tables::{BYTE_PAIRS, CLOSE_UP, LIFT, REVERSE, SHUFFLES};
+use super::vector::{STEP, Step, Word, implement_vector};
+use super::{Counts, Table, portable};
+
+pub(super) struct Avx2(());
+
+impl Avx2 {
+    pub(super) fn detect() -> Option<&'static Self> {
+        let supported = is_x86_feature_detected!("avx2")
+            && is_x86_feature_detected!("bmi1")
+            && is_x86_feature_detected!("bmi2")
+            && is_x86_feature_detected!("popcnt");
+        supported.then_some(&Self(()))
+    }
+}
+
+implement_vector!(Avx2, "avx2,bmi1,bmi2,popcnt");
+
+#[inline(always)]
+fn load_half(bytes: &[u8]) -> __m128i {
+    // SAFETY: the slice has 16 bytes.
+    unsafe { _mm_loadu_si128(bytes[..16].as_ptr().cast()) }
+}
+
+#[target_feature(enable = "avx2")]
+#[inline]
+fn load(bytes: &[u8]) -> __m256i {
+    // SAFETY: the slice has 32 bytes.
+    unsafe { _mm256_loadu_si256(bytes[..32].as_ptr().cast()) }
+}
+
+#[target_feature(enable = "avx2")]
+#[inline]
+fn store(register: __m256i, bytes: &mut [u8]) {
+    // SAFETY: the slice has 32 bytes.
+    unsafe { _mm256_storeu_si256(bytes[..32].as_mut_ptr().cast(), register) }
+}
+
+/// The front of `bytes` in both halves of a register.
+#[target_feature(enable = "avx2")]
+#[inline]
+fn load_twice(bytes: &[u8]) -> __m256i {
+    _mm256_broadcastsi128_si256(load_half(bytes))
+}
+
+/// A shuffle pattern for each half of a register, each the sum of two rows.
+#[target_feature(enable = "avx2")]
+#[inline]
+fn pattern(low: [&[u8; 16]; 2], high: [&[u8; 16]; 2]) -> __m256i {
+    let rows = |i: usize| _mm256_set_m128i(load_half(high[i]), load_half(low[i]));
+    _mm256_add_epi8(rows(0), rows(1))
+}
+
+/// A table of up to 8 rows of 16 bytes. A shuffle looks in one row and gives 0 for a negative
+/// index, so each row is kept as its difference from the one before, and the rows up to the right
+/// one cancel out to it.
+struct Lookup<const ROWS: usize>([__m256i; ROWS]);
+
+impl<const ROWS: usize> Lookup<ROWS> {
+    #[target_feature(enable = "avx2")]
+    #[inline]
+    fn new(table: &[u8]) -> Self {
+        let mut rows = [_mm256_setzero_si256(); ROWS];
+        let mut before = _mm256_setzero_si256();
+        for (index, difference) in rows.iter_mut().enumerate() {
+            let row = load_twice(&table[16 * index..]);
+            *difference = _mm256_xor_si256(row, before);
+            before = row;
+        }
+        Self(rows)
+    }
+
+    #[target_feature(enable = "avx2")]
+    #[inline]
+    fn get(&self, mut indexes: __m256i) -> __m256i {
+        let mut bytes = _mm256_setzero_si256();
+        for row in self.0 {
+            bytes = _mm256_xor_si256(bytes, _mm256_shuffle_epi8(row, indexes));
+            indexes = _mm256_sub_epi8(indexes, _mm256_set1_epi8(16));
+        }
+        bytes
+    }
+}
+
+#[target_feature(enable = "avx2")]
+fn count(bytes: &[u8]) -> Counts {
+    portable::count(bytes)
+}
+
+#[target_feature(enable = "avx2,popcnt")]
+fn count_ones(words: &[Word]) -> usize {
+    portable::count_ones(words)
+}
+
+#[target_feature(enable = "avx2")]
+fn translate(table: &Table, input: &[Step], output: &mut [Step]) {
+    let (low, high) = (Lookup::<8>::new(table), Lookup::<8>::new(&table[128..]));
+    for (input, output) in input.iter().zip(output) {
+        let halves = [load(input), load(&input[32..])];
+        let is_ascii = _mm256_movemask_epi8(_mm256_or_si256(halves[0], halves[1])) == 0;
+        for (bytes, output) in halves.into_iter().zip(output.chunks_exact_mut(32)) {
+            if is_ascii {
+                store(low.get(bytes), output);
+            } else {
+                let indexes = _mm256_and_si256(bytes, _mm256_set1_epi8(0x7f));
+                store(_mm256_blendv_epi8(low.get(indexes), high.get(indexes), bytes), output);
+            }
+        }
+    }
+}
+
+/// # Safety
+///
+/// As for `Vector::split`.
+#[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
+unsafe fn split<const KEEP_ZEROS: bool>(
+    bytes: &mut [Step],
+    pivot: u8,
+    bits: &mut [u8],
+    ones: &mut [u8],
+) -> usize {
+    let (pivot, reverse) = (_mm256_set1_epi8(pivot as i8), load(&REVERSE));
+    let (len, bytes) = (bytes.len() * STEP, bytes.as_mut_ptr().cast::<u8>());
+    let mut count = 0;
+    for (at, bits) in (0..len).step_by(32).zip(bits.as_chunks_mut::<4>().0) {
+        // SAFETY: `at + 32 <= len`.
+        let input = unsafe { _mm256_loadu_si256(bytes.add(at).cast()) };
+        let mask = _mm256_movemask_epi8(_mm256_cmpeq_epi8(_mm256_max_epu8(input, pivot), input));
+        *bits = mask.to_le_bytes();
+        let [a, b, c, d] = *bits;
+        let rows = |low: u8, high| SHUFFLES.split(low, low.count_ones() as u8, high);
+        let parted = _mm256_shuffle_epi8(input, pattern(rows(a, b), rows(c, d)));
+        let turned = _mm256_shuffle_epi8(parted, reverse);
+        let halfway = count + (mask as u16).count_ones() as usize;
+        // SAFETY: `count <= at` and `halfway <= at + 16`, so no store ends past `at + 32`.
+        unsafe {
+            let ones = ones.as_mut_ptr();
+            store_halves(turned, ones.add(count), ones.add(halfway));
+            if KEEP_ZEROS {
+                store_halves(parted, bytes.add(at - count), bytes.add(at + 16 - halfway));
+            }
+        }
+        count += mask.count_ones() as usize;
+    }
+    count
+}
+
+/// Stores the low half and then the high half, which may overwrite the end of the low one.
+///
+/// # Safety
+///
+/// Each pointer is valid for writing 16 bytes.
+#[target_feature(enable = "avx2")]
+#[inline]
+unsafe fn store_halves(register: __m256i, low: *mut u8, high: *mut u8) {
+    // SAFETY: the caller's promise.
+    unsafe {
+        _mm_storeu_si128(low.cast(), _mm256_castsi256_si128(register));
+        _mm_storeu_si128(high.cast(), _mm256_extracti128_si256::<1>(register));
+    }
+}
+
+/// # Safety
+///
+/// As for `Vector::pack`.
+#[target_feature(enable = "avx2")]
+unsafe fn pack(bytes: &[Step], base: u8, width: usize, bits: &mut [u8]) {
+    let base = _mm256_set1_epi8(base as i8);
+    let pair_factors = _mm256_set1_epi16(1 | 1 << (8 + width));
+    let four_factors = _mm256_set1_epi32(1 | 1 << (16 + 2 * width));
+    let four_bits = _mm256_set1_epi64x(4 * width as i64);
+    let close_up = load_twice(&CLOSE_UP[width]);
+    for (index, bytes) in bytes.as_flattened().chunks_exact(32).enumerate() {
+        let numbers = _mm256_sub_epi8(load(bytes), base);
+        let fours = _mm256_madd_epi16(_mm256_maddubs_epi16(pair_factors, numbers), four_factors);
+        let low = _mm256_blend_epi32::<0b1010_1010>(fours, _mm256_setzero_si256());
+        let high = _mm256_sllv_epi64(_mm256_srli_epi64::<32>(fours), four_bits);
+        let packed = _mm256_shuffle_epi8(_mm256_or_si256(low, high), close_up);
+        // SAFETY: both stores start within the packed bits and end under 16 bytes past them.
+        unsafe {
+            let target = bits.as_mut_ptr().add(index * 4 * width);
+            store_halves(packed, target, target.add(2 * width));
+        }
+    }
+}
+
+/// # Safety
+///
+/// As for `Vector::merge`. With `LEAF`, all of the zeros are `zeros[0]`.
+#[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
+unsafe fn merge<const LEAF: bool>(
+    words: &[Word],
+    zeros: &[u8],
+    ones: &[u8],
+    output: &mut [Step],
+) -> usize {
+    let leaf = _mm256_set1_epi8(zeros[0] as i8);
+    let (zeros, ones) = (zeros.as_ptr(), ones.as_ptr());
+    let (mut at, mut count) = (0, 0);
+    for (word, output) in words.iter().zip(output) {
+        for (bits, output) in word.as_chunks::<4>().0.iter().zip(output.chunks_exact_mut(32)) {
+            let [a, b, c, d] = *bits;
+            let sources = pattern(SHUFFLES.merge(a, b), SHUFFLES.merge(c, d));
+            let halfway = count + u16::from_le_bytes([a, b]).count_ones() as usize;
+            // SAFETY: each load starts at the next byte to take and reads 16.
+            let next_ones =
+                unsafe { _mm256_loadu2_m128i(ones.add(halfway).cast(), ones.add(count).cast()) };
+            let from_ones = _mm256_shuffle_epi8(next_ones, sources);
+            let merged = if LEAF {
+                _mm256_blendv_epi8(from_ones, leaf, sources)
+            } else {
+                // SAFETY: likewise.
+                let next_zeros = unsafe {
+                    let (low, high) = (zeros.add(at - count), zeros.add(at + 16 - halfway));
+                    _mm256_loadu2_m128i(high.cast(), low.cast())
+                };
+                let complement = _mm256_xor_si256(sources, _mm256_set1_epi8(-1));
+                _mm256_or_si256(from_ones, _mm256_shuffle_epi8(next_zeros, complement))
+            };
+            store(merged, output);
+            count += u32::from_le_bytes(*bits).count_ones() as usize;
+            at += 32;
+        }
+    }
+    count
+}
+
+/// # Safety
+///
+/// As for `Vector::unpack`.
+#[target_feature(enable = "avx2")]
+unsafe fn unpack(bits: &[u8], width: usize, table: &Table, output: &mut [Step]) {
+    // SAFETY: the caller's promise.
+    unsafe {
+        match width {
+            7 => unpack_with(Lookup::<8>::new(table), bits, width, output),
+            6 => unpack_with(Lookup::<4>::new(table), bits, width, output),
+            5 => unpack_with(Lookup::<2>::new(table), bits, width, output),
+            _ => unpack_with(Lookup::<1>::new(table), bits, width, output),
+        }
+    }
+}
+
+/// # Safety
+///
+/// As for `Vector::unpack`.
+#[target_feature(enable = "avx2")]
+#[inline]
+unsafe fn unpack_with<const ROWS: usize>(
+    lookup: Lookup<ROWS>,
+    bits: &[u8],
+    width: usize,
+    output: &mut [Step],
+) {
+    let byte_pairs = [load_twice(&BYTE_PAIRS[width]), load_twice(&BYTE_PAIRS[width][16..])];
+    let (lift, lower) = (load_twice(&LIFT[width]), _mm256_set1_epi16(1 << width));
+    for (index, output) in output.as_flattened_mut().chunks_exact_mut(32).enumerate() {
+        // SAFETY: both loads start within the packed bits and end under 16 bytes past them.
+        let packed = unsafe {
+            let source = bits.as_ptr().add(index * 4 * width);
+            _mm256_loadu2_m128i(source.add(2 * width).cast(), source.cast())
+        };
+        let numbers = |byte_pairs| {
+            let lifted = _mm256_mullo_epi16(_mm256_shuffle_epi8(packed, byte_pairs), lift);
+            _mm256_mulhi_epu16(lifted, lower)
+        };
+        let numbers = _mm256_packus_epi16(numbers(byte_pairs[0]), numbers(byte_pairs[1]));
+        store(lookup.get(numbers), output);
+    }
+}
+
+impl Lanes for Avx2 {
+    type Register = __m256i;
+    const LEN: usize = 32;
+
+    #[inline(always)]
+    fn load(&self, bytes: &[u8]) -> __m256i {
+        // SAFETY: `self` proves AVX2.
+        unsafe { load(bytes) }
+    }
+
+    #[inline(always)]
+    fn store(&self, register: __m256i, bytes: &mut [u8]) {
+        // SAFETY: `self` proves AVX2.
+        unsafe { store(register, bytes) }
+    }
+
+    #[inline(always)]
+    fn unzip(&self, [a, b]: [__m256i; 2]) -> [__m256i; 2] {
+        // SAFETY: `self` proves AVX2.
+        unsafe {
+            let mask = _mm256_set1_epi16(0xff);
+            let even = _mm256_packus_epi16(_mm256_and_si256(a, mask), _mm256_and_si256(b, mask));
+            let odd = _mm256_packus_epi16(_mm256_srli_epi16::<8>(a), _mm256_srli_epi16::<8>(b));
+            // Packing works within halves, which leaves the middle quarters swapped.
+            const IN_ORDER: i32 = 0b11_01_10_00;
+            [_mm256_permute4x64_epi64::<IN_ORDER>(even), _mm256_permute4x64_epi64::<IN_ORDER>(odd)]
+        }
+    }
+
+    #[inline(always)]
+    fn zip(&self, [even, odd]: [__m256i; 2]) -> [__m256i; 2] {
+        // SAFETY: `self` proves AVX2.
+        unsafe {
+            let (a, b) = (_mm256_unpacklo_epi8(even, odd), _mm256_unpackhi_epi8(even, odd));
+            [_mm256_permute2x128_si256::<0x20>(a, b), _mm256_permute2x128_si256::<0x31>(a, b)]
+        }
+    }
+
+    #[inline(always)]
+    fn shift_up(&self, bytes: __m256i, below: __m256i) -> __m256i {
+        // SAFETY: `self` proves AVX2.
+        unsafe {
+            let minus_carry = _mm256_cmpgt_epi8(_mm256_setzero_si256(), below);
+            _mm256_sub_epi8(_mm256_add_epi8(bytes, bytes), minus_carry)
+        }
+    }
+
+    #[inline(always)]
+    fn shift_down(&self, bytes: __m256i, above: __m256i) -> __m256i {
+        // SAFETY: `self` proves AVX2.
+        unsafe {
+            let low_seven = _mm256_set1_epi8(0x7f);
+            let kept = _mm256_and_si256(low_seven, _mm256_srli_epi16::<1>(bytes));
+            _mm256_or_si256(kept, _mm256_andnot_si256(low_seven, _mm256_slli_epi16::<7>(above)))
+        }
+    }
+}

@@ -1,0 +1,304 @@
+//! The back end for x86-64 CPUs with AVX-512 VBMI2: Ice Lake, Zen 4 and later.
+//!
+//! `vpcompressb` and `vpexpandb` are a split and a merge of 64 bytes. They always work between
+//! registers here, because their forms with memory are microcoded on Zen 4.
+
+use std::arch::x86_64::*;
+use std::hint::black_box;
+
+use super::planes::Lanes;
+use super::tables::{BIT_OFFSETS, CLOSE_UP, SPREAD_OUT, pattern};
+use super::vector::{STEP, Step, Word, implement_vector};
+use super::{Counts, Table};
+
+pub(super) struct Avx512(());
+
+impl Avx512 {
+    pub(super) fn detect() -> Option<&'static Self> {
+        let supported = is_x86_feature_detected!("avx512bw")
+            && is_x86_feature_detected!("avx512vbmi")
+            && is_x86_feature_detected!("avx512vbmi2")
+            && is_x86_feature_detected!("avx512vpopcntdq")
+            && is_x86_feature_detected!("gfni")
+            && is_x86_feature_detected!("popcnt");
+        supported.then_some(&Self(()))
+    }
+}
+
+implement_vector!(Avx512, "avx512bw,avx512vbmi,avx512vbmi2,avx512vpopcntdq,gfni,popcnt");
+
+/// The truth table of `if a { b } else { c }`, for a bitwise operation on three registers.
+const SELECT: i32 = 0xca;
+
+#[target_feature(enable = "avx512f")]
+#[inline]
+fn load(bytes: &[u8]) -> __m512i {
+    // SAFETY: the slice has 64 bytes.
+    unsafe { _mm512_loadu_si512(bytes[..64].as_ptr().cast()) }
+}
+
+#[target_feature(enable = "avx512f")]
+#[inline]
+fn store(register: __m512i, bytes: &mut [u8]) {
+    // SAFETY: the slice has 64 bytes.
+    unsafe { _mm512_storeu_si512(bytes[..64].as_mut_ptr().cast(), register) }
+}
+
+/// Sorts the bytes into four bins by their top two bits, and counts each bin with popcounts.
+#[target_feature(enable = "avx512bw,avx512vbmi,avx512vbmi2,avx512vpopcntdq,gfni,popcnt")]
+fn count(bytes: &[u8]) -> Counts {
+    /// Small enough for the bins to stay in the first-level cache.
+    const BATCH: usize = 64;
+    /// A bin's spare step takes the filler, and keeps the bins out of each other's cache sets.
+    #[repr(align(64))]
+    struct Bins([[Step; BATCH + 1]; 4]);
+
+    let (steps, rest) = bytes.as_chunks::<STEP>();
+    let mut bins = Bins([[[0; STEP]; BATCH + 1]; 4]);
+    let mut sums = [[_mm512_setzero_si512(); 8]; 4];
+    let mut fillers = [0; 4];
+    for batch in steps.chunks(BATCH) {
+        let mut lens = [0; 4];
+        for step in batch {
+            let bytes = load(step);
+            let top = _mm512_movepi8_mask(bytes);
+            let next = _mm512_movepi8_mask(_mm512_add_epi8(bytes, bytes));
+            let masks = [!top & !next, !top & next, top & !next, top & next];
+            for ((bin, len), mask) in bins.0.iter_mut().zip(&mut lens).zip(masks) {
+                let members = _mm512_mask_compress_epi8(bytes, mask, bytes);
+                // SAFETY: a bin grows by at most a step each time, and has one for each in a batch.
+                unsafe { _mm512_storeu_si512(bin.as_mut_ptr().byte_add(*len).cast(), members) };
+                *len += mask.count_ones() as usize;
+            }
+        }
+        for (index, (bin, len)) in bins.0.iter_mut().zip(lens).enumerate() {
+            bin.as_flattened_mut()[len..][..STEP].fill(0);
+            fillers[index] += len.next_multiple_of(STEP) - len;
+            count_low_six_bits(&bin[..len.div_ceil(STEP)], &mut sums[index]);
+        }
+    }
+
+    let mut counts = [0; 256];
+    for (counts, &sums) in counts.chunks_exact_mut(8).zip(sums.as_flattened()) {
+        // SAFETY: the chunk has 8 numbers of 32 bits.
+        unsafe { _mm256_storeu_si256(counts.as_mut_ptr().cast(), _mm512_cvtepi64_epi32(sums)) };
+    }
+    for (bin, filler) in fillers.into_iter().enumerate() {
+        counts[64 * bin] -= filler as u32;
+    }
+    for &byte in rest {
+        counts[usize::from(byte)] += 1;
+    }
+    counts
+}
+
+/// Adds to lane `low` of `sums[high]` the number of bytes whose low six bits are `8 × high + low`.
+#[target_feature(enable = "avx512bw,avx512vbmi,avx512vpopcntdq,gfni")]
+#[inline]
+fn count_low_six_bits(steps: &[Step], sums: &mut [__m512i; 8]) {
+    let low_flags = load(&const { pattern!(|i| 1 << (i % 8)) });
+    let high_flags = load(&const { pattern!(|i| 1 << (i / 8)) });
+    let transpose = load(&const { pattern!(|i| i % 8 * 8 + i / 8) });
+    // Each byte becomes one flag of eight. Transposing the bits of each lane and then the bytes of
+    // the register leaves in lane `n` a mask of the bytes that have flag `n`.
+    let masks = |bytes, flags| {
+        let flagged = _mm512_permutexvar_epi8(bytes, flags);
+        _mm512_permutexvar_epi8(transpose, _mm512_gf2p8affine_epi64_epi8::<0>(low_flags, flagged))
+    };
+    let mut running = *sums;
+    let mut spilled = [0i64; 8];
+    for step in steps {
+        let (low, high) = (masks(load(step), low_flags), masks(load(step), high_flags));
+        // SAFETY: the array has 64 bytes.
+        unsafe { _mm512_storeu_si512(spilled.as_mut_ptr().cast(), high) };
+        // A broadcast from memory is free, while one from a register competes with the shuffles.
+        for (sum, &high) in running.iter_mut().zip(black_box(&spilled)) {
+            let both = _mm512_and_si512(low, _mm512_set1_epi64(high));
+            *sum = _mm512_add_epi64(*sum, _mm512_popcnt_epi64(both));
+        }
+    }
+    *sums = running;
+}
+
+#[target_feature(enable = "avx512f,avx512vpopcntdq")]
+fn count_ones(words: &[Word]) -> usize {
+    let (groups, rest) = words.as_chunks::<8>();
+    // SAFETY: the mask covers the words of `rest`, and a masked load touches no others.
+    let last = unsafe { _mm512_maskz_loadu_epi64((1 << rest.len()) - 1, rest.as_ptr().cast()) };
+    let mut sums = _mm512_popcnt_epi64(last);
+    for group in groups {
+        sums = _mm512_add_epi64(sums, _mm512_popcnt_epi64(load(group.as_flattened())));
+    }
+    _mm512_reduce_add_epi64(sums) as usize
+}
+
+#[target_feature(enable = "avx512bw,avx512vbmi")]
+fn translate(table: &Table, input: &[Step], output: &mut [Step]) {
+    let [a, b, c, d] = [load(table), load(&table[64..]), load(&table[128..]), load(&table[192..])];
+    for (input, output) in input.iter().zip(output) {
+        let bytes = load(input);
+        let low = _mm512_permutex2var_epi8(a, bytes, b);
+        let high = _mm512_permutex2var_epi8(c, bytes, d);
+        store(_mm512_mask_blend_epi8(_mm512_movepi8_mask(bytes), low, high), output);
+    }
+}
+
+/// # Safety
+///
+/// As for `Vector::split`.
+#[target_feature(enable = "avx512bw,avx512vbmi2,popcnt")]
+unsafe fn split<const KEEP_ZEROS: bool>(
+    bytes: &mut [Step],
+    pivot: u8,
+    bits: &mut [u8],
+    ones: &mut [u8],
+) -> usize {
+    let pivot = _mm512_set1_epi8(pivot as i8);
+    let (len, bytes) = (bytes.len() * STEP, bytes.as_mut_ptr().cast::<u8>());
+    let mut count = 0;
+    for (at, word) in (0..len).step_by(STEP).zip(bits.as_chunks_mut::<8>().0) {
+        // SAFETY: `count <= at`, so no access ends past `at + STEP`, which is at most `len`.
+        unsafe {
+            let input = _mm512_loadu_si512(bytes.add(at).cast());
+            let mask = _mm512_cmpge_epu8_mask(input, pivot);
+            *word = mask.to_le_bytes();
+            // On Zen 4 the zeroing form waits for the old value of its target register.
+            let chosen = _mm512_mask_compress_epi8(input, mask, input);
+            _mm512_storeu_si512(ones.as_mut_ptr().add(count).cast(), chosen);
+            if KEEP_ZEROS {
+                let others = _mm512_mask_compress_epi8(input, !mask, input);
+                _mm512_storeu_si512(bytes.add(at - count).cast(), others);
+            }
+            count += mask.count_ones() as usize;
+        }
+    }
+    count
+}
+
+/// # Safety
+///
+/// As for `Vector::pack`.
+#[target_feature(enable = "avx512bw,avx512vbmi")]
+unsafe fn pack(bytes: &[Step], base: u8, width: usize, bits: &mut [u8]) {
+    let base = _mm512_set1_epi8(base as i8);
+    let pair_factors = _mm512_set1_epi16(1 | 1 << (8 + width));
+    let four_factors = _mm512_set1_epi32(1 | 1 << (16 + 2 * width));
+    let low_four = _mm512_set1_epi64((1 << (4 * width)) - 1);
+    let gap = _mm512_set1_epi64(32 - 4 * width as i64);
+    let close_up = load(&CLOSE_UP[width]);
+    for (index, bytes) in bytes.iter().enumerate() {
+        let numbers = _mm512_sub_epi8(load(bytes), base);
+        let fours = _mm512_madd_epi16(_mm512_maddubs_epi16(pair_factors, numbers), four_factors);
+        let high_four = _mm512_srlv_epi64(fours, gap);
+        let eights = _mm512_ternarylogic_epi64::<SELECT>(low_four, fours, high_four);
+        let packed = _mm512_permutexvar_epi8(close_up, eights);
+        // SAFETY: the store starts within the packed bits and ends under a step past them.
+        unsafe { _mm512_storeu_si512(bits.as_mut_ptr().add(index * 8 * width).cast(), packed) };
+    }
+}
+
+/// # Safety
+///
+/// As for `Vector::merge`. With `LEAF`, all of the zeros are `zeros[0]`.
+#[target_feature(enable = "avx512bw,avx512vbmi2,popcnt")]
+unsafe fn merge<const LEAF: bool>(
+    words: &[Word],
+    zeros: &[u8],
+    ones: &[u8],
+    output: &mut [Step],
+) -> usize {
+    let leaf = _mm512_set1_epi8(zeros[0] as i8);
+    let mut count = 0;
+    for (index, (&word, output)) in words.iter().zip(output).enumerate() {
+        let mask = u64::from_le_bytes(word);
+        let from_zeros = if LEAF {
+            leaf
+        } else {
+            // SAFETY: the load starts at the next byte to take and reads a step.
+            let next =
+                unsafe { _mm512_loadu_si512(zeros.as_ptr().add(index * STEP - count).cast()) };
+            _mm512_mask_expand_epi8(next, !mask, next)
+        };
+        // SAFETY: likewise.
+        let next = unsafe { _mm512_loadu_si512(ones.as_ptr().add(count).cast()) };
+        store(_mm512_mask_expand_epi8(from_zeros, mask, next), output);
+        count += mask.count_ones() as usize;
+    }
+    count
+}
+
+/// # Safety
+///
+/// As for `Vector::unpack`.
+#[target_feature(enable = "avx512bw,avx512vbmi")]
+unsafe fn unpack(bits: &[u8], width: usize, table: &Table, output: &mut [Step]) {
+    let (spread_out, bit_offsets) = (load(&SPREAD_OUT[width]), load(&BIT_OFFSETS[width]));
+    let mask = _mm512_set1_epi8(i8::MAX >> (7 - width));
+    let (low, high) = (load(table), load(&table[64..]));
+    for (index, output) in output.iter_mut().enumerate() {
+        // SAFETY: the load starts within the packed bits and ends under a step past them.
+        let packed = unsafe { _mm512_loadu_si512(bits.as_ptr().add(index * 8 * width).cast()) };
+        let eights = _mm512_permutexvar_epi8(spread_out, packed);
+        let numbers = _mm512_and_si512(_mm512_multishift_epi64_epi8(bit_offsets, eights), mask);
+        store(_mm512_permutex2var_epi8(low, numbers, high), output);
+    }
+}
+
+impl Avx512 {
+    /// Two registers of bytes picked from `pair`, each by its own pattern.
+    #[inline(always)]
+    fn pick(&self, pair: [__m512i; 2], patterns: &[Step; 2]) -> [__m512i; 2] {
+        // SAFETY: `self` proves AVX-512 VBMI.
+        unsafe {
+            let first = _mm512_permutex2var_epi8(pair[0], load(&patterns[0]), pair[1]);
+            [first, _mm512_permutex2var_epi8(pair[0], load(&patterns[1]), pair[1])]
+        }
+    }
+}
+
+impl Lanes for Avx512 {
+    type Register = __m512i;
+    const LEN: usize = 64;
+
+    #[inline(always)]
+    fn load(&self, bytes: &[u8]) -> __m512i {
+        // SAFETY: `self` proves AVX-512.
+        unsafe { load(bytes) }
+    }
+
+    #[inline(always)]
+    fn store(&self, register: __m512i, bytes: &mut [u8]) {
+        // SAFETY: `self` proves AVX-512.
+        unsafe { store(register, bytes) }
+    }
+
+    #[inline(always)]
+    fn unzip(&self, pair: [__m512i; 2]) -> [__m512i; 2] {
+        self.pick(pair, &const { [pattern!(|i| 2 * i), pattern!(|i| 2 * i + 1)] })
+    }
+
+    #[inline(always)]
+    fn zip(&self, pair: [__m512i; 2]) -> [__m512i; 2] {
+        const HALVES: [Step; 2] =
+            [pattern!(|i| i % 2 * 64 + i / 2), pattern!(|i| i % 2 * 64 + i / 2 + 32)];
+        self.pick(pair, &HALVES)
+    }
+
+    #[inline(always)]
+    fn shift_up(&self, bytes: __m512i, below: __m512i) -> __m512i {
+        // SAFETY: `self` proves AVX-512 BW.
+        unsafe {
+            let (carry, kept) = (_mm512_srli_epi16::<7>(below), _mm512_slli_epi16::<1>(bytes));
+            _mm512_ternarylogic_epi64::<SELECT>(_mm512_set1_epi8(1), carry, kept)
+        }
+    }
+
+    #[inline(always)]
+    fn shift_down(&self, bytes: __m512i, above: __m512i) -> __m512i {
+        // SAFETY: `self` proves AVX-512 BW.
+        unsafe {
+            let (kept, carry) = (_mm512_srli_epi16::<1>(bytes), _mm512_slli_epi16::<7>(above));
+            _mm512_ternarylogic_epi64::<SELECT>(_mm512_set1_epi8(0x7f), kept, carry)
+        }
+    }
+}

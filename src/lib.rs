@@ -1,0 +1,55 @@
+//! A fast Huffman compressor: the library behind the `huff` command.
+//!
+//! It suits bytes that are skewed but do not repeat, such as model weights and other arrays of
+//! numbers, and any data where speed comes first. It finds no matches, so on text and code zstd
+//! makes far smaller files.
+//!
+//! ```
+//! let original = b"abracadabra ".repeat(1000);
+//! let packed = huffpack::compress(&original);
+//! assert!(packed.len() < original.len() / 3);
+//! assert_eq!(huffpack::decompress(&packed, 1 << 20)?, original);
+//! # Ok::<(), huffpack::Error>(())
+//! ```
+//!
+//! | For | Use |
+//! |---|---|
+//! | Slices | [`compress`] and [`decompress`], or the same on a [`Codec`] for other settings |
+//! | `Write` and `Read` | [`Codec::encoder`] and [`Codec::decoder`] |
+//! | Files and pipes, on all cores | [`Codec::compress_stream`] and [`Codec::decompress_stream`] |
+//! | Part of a file, or its sizes | [`Codec::decompress_range`] and [`list`] |
+//! | The algorithm itself | [`huffman`] |
+//!
+//! For any input, decompression gives the original bytes or an [`Error`].
+//!
+//! Depend on the crate with `default-features = false` to leave out the command and its
+//! dependencies.
+
+mod bits;
+mod block;
+mod buffer;
+mod codec;
+mod error;
+pub mod huffman;
+mod kernel;
+mod segment;
+mod stream;
+
+pub use codec::{Codec, Mode};
+pub use error::{Defect, Error, Result};
+pub use kernel::Kernel;
+pub use stream::{Decoder, Encoder, Summary, Survey, list};
+
+/// [`Codec::compress`] with the default settings.
+pub fn compress(input: &[u8]) -> Vec<u8> {
+    Codec::new().compress(input)
+}
+
+/// [`Codec::decompress`] with the default settings.
+///
+/// # Errors
+///
+/// If `input` is not valid, or holds more than `limit` bytes.
+pub fn decompress(input: &[u8], limit: usize) -> Result<Vec<u8>> {
+    Codec::new().decompress(input, limit)
+}

@@ -1,0 +1,146 @@
+//! Where one segment ends and the next begins.
+//!
+//! The bytes are counted in short steps, each a segment at first. Then the two neighbours that
+//! gain most by sharing a trie are joined, again and again, until no two gain.
+
+use super::HEADER_LEN;
+use super::encoder::has_skewed_root;
+use crate::Kernel;
+use crate::huffman::{Frequencies, Node, Tree, Trie};
+use crate::kernel::{Counts, Statistics};
+
+/// How hard to look for boundaries.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Effort {
+    /// Long steps, with the entropy as the cost.
+    Quick,
+    /// Short steps, with the cost of the real Huffman code.
+    Thorough,
+}
+
+pub(super) fn tune(name: &str, default: usize) -> usize {
+    std::env::var(name).map_or(default, |v| v.parse().unwrap())
+}
+static T: std::sync::LazyLock<[usize; 6]> = std::sync::LazyLock::new(|| {
+    [
+        tune("STEP", 16384),
+        tune("FINE", 2048),
+        tune("MINSTEP", 4096),
+        tune("PEN", 0),
+        tune("DIV", 16),
+        tune("NESTW", 0),
+    ]
+});
+
+impl Effort {
+    fn step(self, len: usize) -> usize {
+        match self {
+            Self::Quick => (len / T[4]).next_power_of_two().clamp(T[2], T[0]),
+            Self::Thorough => T[1],
+        }
+    }
+
+    /// An estimate of the bits that a segment with these counts takes.
+    fn cost(self, kernel: Kernel, counts: &Counts) -> i64 {
+        let statistics = kernel.statistics(counts);
+        let stored = 8 * u64::from(statistics.total);
+        let coded = match (self, ideal_bits(statistics)) {
+            (Self::Thorough, ideal) if ideal < stored => huffman_bits(counts, statistics),
+            (_, ideal) => ideal + T[3] as u64 * u64::from(statistics.distinct),
+        };
+        (8 * HEADER_LEN as u64 + coded.min(stored)) as i64
+    }
+}
+
+/// The bits for a trie's header and for codes that reach the entropy.
+pub(super) fn ideal_bits(statistics: Statistics) -> u64 {
+    Trie::header_bits(statistics.distinct as usize) as u64 + statistics.entropy_bits
+}
+
+/// The bits for a trie's header and its codes, a nested root's bitmap taken at its entropy.
+fn huffman_bits(counts: &Counts, statistics: Statistics) -> u64 {
+    let Statistics { total, distinct, top, .. } = statistics;
+    let mut bits = Trie::header_bits(distinct as usize) as u64;
+    if let Some(tree) = Tree::build(&Frequencies::widen(counts)) {
+        // A byte takes one bit at each inner node that it passes through.
+        bits += tree.nodes()[distinct as usize..].iter().map(Node::weight).sum::<u64>();
+    }
+    if distinct > 1 && has_skewed_root(statistics) {
+        bits = bits - u64::from(total) + Statistics::of(&[top, total - top]).entropy_bits;
+    }
+    bits
+}
+
+/// Some bytes, divided into segments.
+pub(super) struct Division {
+    spans: Vec<Span>,
+    /// By step. The first step of a span holds the counts of all of it.
+    counts: Vec<Counts>,
+}
+
+struct Span {
+    first_step: usize,
+    len: usize,
+    cost: i64,
+    /// What joining the next span would save.
+    gain: i64,
+}
+
+impl Division {
+    /// The length and the counts of each segment.
+    pub(super) fn segments(&self) -> impl Iterator<Item = (usize, &Counts)> {
+        self.spans.iter().map(|span| (span.len, &self.counts[span.first_step]))
+    }
+
+    /// The counts of a span and the next together.
+    fn joined_counts(&self, index: usize) -> Counts {
+        let [this, next] = [index, index + 1].map(|i| &self.counts[self.spans[i].first_step]);
+        std::array::from_fn(|byte| this[byte] + next[byte])
+    }
+
+    fn update_gain(&mut self, index: usize, cost: impl Fn(&Counts) -> i64) {
+        self.spans[index].gain = match self.spans.get(index + 1) {
+            Some(next) => self.spans[index].cost + next.cost - cost(&self.joined_counts(index)),
+            None => i64::MIN,
+        };
+    }
+
+    /// The span that gains most by joining the next, if any gains.
+    fn best_to_join(&self) -> Option<usize> {
+        let (index, span) = self.spans.iter().enumerate().max_by_key(|(_, span)| span.gain)?;
+        (span.gain >= 0).then_some(index)
+    }
+
+    fn join(&mut self, index: usize) {
+        self.counts[self.spans[index].first_step] = self.joined_counts(index);
+        let next = self.spans.remove(index + 1);
+        let span = &mut self.spans[index];
+        span.len += next.len;
+        span.cost += next.cost - span.gain;
+    }
+}
+
+pub(super) fn choose(kernel: Kernel, bytes: &[u8], effort: Effort) -> Division {
+    let cost = |counts: &Counts| effort.cost(kernel, counts);
+    let steps = bytes.chunks(effort.step(bytes.len()));
+    let counts: Vec<_> = steps.clone().map(|step| kernel.count(step)).collect();
+    let spans = steps.zip(&counts).enumerate().map(|(first_step, (step, counts))| Span {
+        first_step,
+        len: step.len(),
+        cost: cost(counts),
+        gain: 0,
+    });
+    let mut division = Division { spans: spans.collect(), counts };
+
+    for index in 0..division.spans.len() {
+        division.update_gain(index, cost);
+    }
+    while let Some(index) = division.best_to_join() {
+        division.join(index);
+        division.update_gain(index, cost);
+        if index > 0 {
+            division.update_gain(index - 1, cost);
+        }
+    }
+    division
+}

@@ -1,0 +1,144 @@
+//! Chooses each segment's kind, and writes it.
+
+use std::ops::AddAssign;
+
+use super::arrange::arrange;
+use super::boundaries::{self, Effort};
+use super::node_order::{self, Stacks};
+use super::plan::Plan;
+use super::{Kind, MAX_NESTING, sequential};
+use crate::Kernel;
+use crate::buffer::Buffer;
+use crate::huffman::{Frequencies, Tree, Trie};
+use crate::kernel::{Counts, Statistics};
+
+/// Under this length the node order's padding costs more than its speed is worth.
+const MIN_NODE_ORDERED: usize = 1024;
+
+/// Whether a segment's root bitmap is worth coding. From a share of two fifths on, the top byte
+/// has a one-bit code, so the bitmap marks where it occurs and shows its excess and its runs.
+pub(super) fn has_skewed_root(statistics: Statistics) -> bool {
+    statistics.top * 5 >= statistics.total * 2 && statistics.total as usize >= MIN_NODE_ORDERED
+}
+
+/// What kinds of segment were written, not counting those inside root bitmaps.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Tally {
+    pub(crate) tries: u64,
+    pub(crate) nested_roots: u64,
+    pub(crate) stored_bytes: u64,
+}
+
+impl AddAssign for Tally {
+    fn add_assign(&mut self, other: Self) {
+        self.tries += other.tries;
+        self.nested_roots += other.nested_roots;
+        self.stored_bytes += other.stored_bytes;
+    }
+}
+
+pub(crate) struct SegmentEncoder {
+    kernel: Kernel,
+    stacks: Stacks,
+    /// A root bitmap for each level of nesting.
+    bitmaps: [Buffer; MAX_NESTING],
+}
+
+impl SegmentEncoder {
+    pub(crate) fn new(kernel: Kernel) -> Self {
+        Self { kernel, stacks: Stacks::default(), bitmaps: Default::default() }
+    }
+
+    /// Appends `bytes` as segments of whatever lengths and kinds make them small.
+    pub(crate) fn encode(&mut self, bytes: &[u8], effort: Effort, output: &mut Buffer) -> Tally {
+        let mut writer = Writer { kernel: self.kernel, effort, stacks: &mut self.stacks, output };
+        writer.run(bytes, &mut self.bitmaps)
+    }
+
+    /// Appends `bytes` in the textbook layout, under the trie exactly as the heap built it.
+    pub(crate) fn encode_plain(&self, bytes: &[u8], output: &mut Buffer) -> Tally {
+        let frequencies = Frequencies::widen(&self.kernel.count(bytes));
+        let Some(tree) = Tree::build(&frequencies) else { return Tally::default() };
+        let trie = tree.trie();
+        output.extend(&Kind::Sequential.header(bytes.len()));
+        sequential::encode(&trie, bytes, coded_bits(&trie, &frequencies), output);
+        Tally { tries: 1, ..Tally::default() }
+    }
+
+    /// Appends `bytes`, which are not empty, as they are.
+    pub(crate) fn store(bytes: &[u8], output: &mut Buffer) -> Tally {
+        output.extend(&Kind::Stored.header(bytes.len()));
+        output.extend(bytes);
+        Tally { stored_bytes: bytes.len() as u64, ..Tally::default() }
+    }
+}
+
+/// The length of a trie's header and of the codes together.
+fn coded_bits(trie: &Trie, frequencies: &Frequencies) -> usize {
+    Trie::header_bits(trie.leaves().len()) + trie.payload_bits(frequencies) as usize
+}
+
+struct Writer<'a> {
+    kernel: Kernel,
+    effort: Effort,
+    stacks: &'a mut Stacks,
+    output: &'a mut Buffer,
+}
+
+impl Writer<'_> {
+    /// `bitmaps` has a buffer for each level of nesting that is still allowed.
+    fn run(&mut self, mut bytes: &[u8], bitmaps: &mut [Buffer]) -> Tally {
+        let mut tally = Tally::default();
+        for (len, counts) in boundaries::choose(self.kernel, bytes, self.effort).segments() {
+            let (segment, rest) = bytes.split_at(len);
+            tally += self.segment(segment, counts, bitmaps);
+            bytes = rest;
+        }
+        tally
+    }
+
+    fn segment(&mut self, bytes: &[u8], counts: &Counts, bitmaps: &mut [Buffer]) -> Tally {
+        let statistics = self.kernel.statistics(counts);
+        let stored_bits = 8 * bytes.len();
+        // No code beats the entropy, so there is no need to build one to see that it loses.
+        if boundaries::ideal_bits(statistics) >= stored_bits as u64 {
+            return SegmentEncoder::store(bytes, self.output);
+        }
+        let frequencies = Frequencies::widen(counts);
+        let trie = arrange(&Tree::build(&frequencies).expect("a segment is not empty"));
+        let bits = coded_bits(&trie, &frequencies);
+        let coded = Tally { tries: 1, ..Tally::default() };
+
+        if bytes.len() < MIN_NODE_ORDERED || statistics.distinct == 1 {
+            if bits >= stored_bits {
+                return SegmentEncoder::store(bytes, self.output);
+            }
+            self.output.extend(&Kind::Sequential.header(bytes.len()));
+            sequential::encode(&trie, bytes, bits, self.output);
+            return coded;
+        }
+
+        let nesting = bitmaps.split_first_mut().filter(|_| has_skewed_root(statistics));
+        let plan = Plan::new(&trie, nesting.is_some());
+        if bits + 8 * node_order::padding_bound(&plan, bytes.len()) >= stored_bits {
+            return SegmentEncoder::store(bytes, self.output);
+        }
+        let kind = if nesting.is_some() { Kind::Nested } else { Kind::NodeOrdered };
+        self.output.extend(&kind.header(bytes.len()));
+        self.output.extend(trie.header().as_raw_slice());
+        let Some((bitmap, deeper)) = nesting else {
+            node_order::encode(self.kernel, (&trie, &plan), bytes, self.stacks, self.output, None);
+            return coded;
+        };
+
+        // The root's bitmap is whole only after the tiles, but the decoder needs it before them.
+        let tiles_start = self.output.len();
+        bitmap.clear();
+        let root = Some(&mut *bitmap);
+        node_order::encode(self.kernel, (&trie, &plan), bytes, self.stacks, self.output, root);
+        let tiles_len = self.output.len() - tiles_start;
+        self.run(bitmap, deeper);
+        self.output[tiles_start..].rotate_left(tiles_len);
+        Tally { nested_roots: 1, ..coded }
+    }
+}

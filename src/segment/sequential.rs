@@ -1,0 +1,89 @@
+//! The textbook layout: the trie's header, and then each byte's code in input order.
+
+use crate::Defect;
+use crate::bits::{BitReader, BitWriter, Codeword};
+use crate::buffer::Buffer;
+use crate::huffman::{Leaf, MAX_DEPTH, Trie};
+
+/// Codes up to this long are found with one lookup.
+const TABLE_BITS: usize = 11;
+
+/// Appends the header and the codes, which take `bits` together.
+pub(super) fn encode(trie: &Trie, bytes: &[u8], bits: usize, output: &mut Buffer) {
+    let mut writer = BitWriter::after(&trie.header(), output.room(bits.div_ceil(8) + 8));
+    if trie.leaves().len() > 1 {
+        let mut codes = [Codeword::default(); 256];
+        for (byte, code) in trie.codes() {
+            codes[usize::from(byte)] = Codeword::from(&code);
+        }
+        for &byte in bytes {
+            writer.write(codes[usize::from(byte)]);
+        }
+    }
+    let len = writer.finish();
+    output.commit(len);
+}
+
+/// Fills `output` from the codes that follow the header, and returns the bytes after them.
+pub(super) fn decode<'a>(
+    trie: &Trie,
+    mut bits: BitReader<'a>,
+    output: &mut [u8],
+) -> Result<&'a [u8], Defect> {
+    if let [only] = trie.leaves() {
+        output.fill(only.byte);
+        return bits.finish();
+    }
+    let codes = Codes::new(trie, output.len());
+    let (mut window, mut available) = (0, 0);
+    for byte in output {
+        if available < usize::from(MAX_DEPTH) {
+            (window, available) = (bits.peek(), BitReader::PEEK_BITS);
+        }
+        let leaf = codes.leaf_at(window);
+        *byte = leaf.byte;
+        window <<= leaf.depth;
+        available -= usize::from(leaf.depth);
+        bits.skip(leaf.depth.into());
+    }
+    bits.finish()
+}
+
+/// Finds the leaf that some bits lead to.
+///
+/// Read as a binary fraction, the bits that start with a leaf's code form an interval, and the
+/// intervals of the leaves follow each other from left to right.
+struct Codes<'a> {
+    leaves: &'a [Leaf],
+    starts: Vec<u64>,
+    /// By the first `table_bits` bits: the first leaf that they can lead to.
+    table: Vec<Leaf>,
+    table_bits: u8,
+}
+
+impl<'a> Codes<'a> {
+    /// The table is never much longer than the `len` bytes to decode, so it always pays.
+    fn new(trie: &'a Trie, len: usize) -> Self {
+        let leaves = trie.leaves();
+        let table_bits = (len.ilog2() as usize + 1).min(TABLE_BITS) as u8;
+        let mut starts = Vec::with_capacity(leaves.len());
+        let mut table = Vec::with_capacity(1 << table_bits);
+        let mut start = 0u64;
+        for &leaf in leaves {
+            starts.push(start);
+            let last = start + (u64::MAX >> leaf.depth);
+            table.resize((last >> (64 - table_bits)) as usize + 1, leaf);
+            start = last.wrapping_add(1);
+        }
+        Self { leaves, starts, table, table_bits }
+    }
+
+    #[inline]
+    fn leaf_at(&self, window: u64) -> Leaf {
+        let leaf = self.table[(window >> (64 - self.table_bits)) as usize];
+        if leaf.depth <= self.table_bits {
+            return leaf;
+        }
+        self.leaves[self.starts.partition_point(|&start| start <= window) - 1]
+    }
+}

@@ -1,0 +1,141 @@
+//! Compression from a reader to a writer, on several threads.
+
+use std::io::{self, Read, Write};
+use std::time::{Duration, Instant};
+
+use super::frame_writer::{self, FrameWriter};
+use super::pipeline::{self, Source};
+use super::stop::Stop;
+use super::{Summary, Survey};
+use crate::block::{self, BlockEncoder};
+use crate::buffer::Buffer;
+use crate::{Codec, Error, Result};
+
+/// How far to read past a block, to learn whether it is the last. A page keeps reads aligned.
+const LOOKAHEAD: usize = 4 << 10;
+
+impl Codec {
+    /// Compresses all of `reader` to one frame in `writer`, on several threads.
+    ///
+    /// The bytes are those of [`Codec::compress`]. Each block is one write and a flush, so neither
+    /// side needs a buffer. If one side fails while a thread waits in `read`, the call returns
+    /// when that `read` does: a reader that may wait for long should give up now and then with
+    /// [`io::ErrorKind::Interrupted`].
+    ///
+    /// ```
+    /// let mut packed = Vec::new();
+    /// let summary = huffpack::Codec::new().compress_stream(&b"abracadabra"[..], &mut packed)?;
+    /// assert_eq!((summary.original_bytes, summary.compressed_bytes), (11, packed.len() as u64));
+    /// # Ok::<(), huffpack::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Read`] or [`Error::Write`].
+    pub fn compress_stream(
+        &self,
+        reader: impl Read + Send,
+        writer: impl Write + Send,
+    ) -> Result<Summary> {
+        Ok(self.compress_and_survey(reader, writer)?.summary)
+    }
+
+    /// Compresses all of `reader`, keeps none of the result, and reports how it was coded.
+    ///
+    /// ```
+    /// let survey = huffpack::Codec::new().survey(&b"too short for a trie to pay"[..])?;
+    /// assert_eq!((survey.tries, survey.stored_bytes), (0, 27));
+    /// # Ok::<(), huffpack::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Read`].
+    pub fn survey(&self, reader: impl Read + Send) -> Result<Survey> {
+        self.compress_and_survey(reader, io::sink())
+    }
+
+    fn compress_and_survey(
+        &self,
+        reader: impl Read + Send,
+        mut writer: impl Write + Send,
+    ) -> Result<Survey> {
+        let stop = Stop::default();
+        let mut source = Chunker {
+            reader: stop.guard(reader),
+            flush_timeout: self.flush_timeout,
+            ahead: Buffer::default(),
+            latest_read: None,
+            offset: 0,
+            ended: false,
+        };
+        let new_coder = || {
+            let mut encoder = BlockEncoder::new(self.kernel, self.mode);
+            move |IsLast(last), input: &[u8], output: &mut Buffer| {
+                Ok(frame_writer::encode(&mut encoder, input, last, output))
+            }
+        };
+        let mut frame = FrameWriter::default();
+        let sink = |encoded, block: &mut Buffer| {
+            let offset = frame.survey.summary.compressed_bytes;
+            let start = frame.seal(encoded, block);
+            pipeline::write_block(&mut writer, &block[start..], offset)
+        };
+        pipeline::run(|| self.thread_count(self.mode), &stop, &mut source, new_coder, sink)?;
+        Ok(frame.survey)
+    }
+}
+
+struct IsLast(bool);
+
+/// Cuts input into blocks, in the same places however the reader delivers it.
+struct Chunker<R> {
+    reader: R,
+    flush_timeout: Option<Duration>,
+    /// What was read past the previous block.
+    ahead: Buffer,
+    latest_read: Option<Instant>,
+    offset: u64,
+    ended: bool,
+}
+
+impl<R: Read + Send> Source for Chunker<R> {
+    type Job = IsLast;
+
+    fn read(&mut self, input: &mut Buffer) -> Result<Option<IsLast>> {
+        if self.ended {
+            return Ok(None);
+        }
+        input.extend(&self.ahead);
+        self.ahead.clear();
+        let mut waiting_since = self.latest_read.filter(|_| !input.is_empty());
+        while input.len() <= block::MAX_LEN {
+            let missing = block::MAX_LEN + LOOKAHEAD - input.len();
+            match self.reader.read(&mut input.room(missing)[..missing]) {
+                Ok(0) => {
+                    self.ended = true;
+                    return Ok(Some(IsLast(true)));
+                }
+                Ok(len) => {
+                    input.commit(len);
+                    self.offset += len as u64;
+                    self.latest_read = self.flush_timeout.map(|_| Instant::now());
+                    waiting_since = waiting_since.or(self.latest_read);
+                }
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                Err(source) => return Err(Error::Read { source, offset: self.offset }),
+            }
+            let deadline = waiting_since.zip(self.flush_timeout);
+            if deadline.is_some_and(|(since, timeout)| since.elapsed() >= timeout) {
+                break;
+            }
+        }
+        self.ahead.extend(input.get(block::MAX_LEN..).unwrap_or_default());
+        input.truncate(block::MAX_LEN);
+        Ok(Some(IsLast(false)))
+    }
+
+    fn work_seen(&self) -> u64 {
+        self.offset
+    }
+}

@@ -1,0 +1,23 @@
+//! Frames, and the ways to read and write them: slices, adapters, and threaded streams.
+
+mod adapters;
+mod compress;
+mod decompress;
+mod frame_reader;
+mod frame_writer;
+mod pipeline;
+mod slices;
+mod stop;
+mod summary;
+
+pub use adapters::{Decoder, Encoder};
+pub use decompress::list;
+pub use summary::{Summary, Survey};
+
+/// No text starts with 0x8F: it cannot in UTF-8, and is no character in Latin-1 or Windows-1252.
+const MAGIC: [u8; 4] = *b"\x8fHUF";
+
+const VERSION: u8 = 1;
+
+/// The magic number and the version.
+const FRAME_HEADER_LEN: usize = MAGIC.len() + 1;

@@ -1,0 +1,103 @@
+//! One-shot calls, on the calling thread.
+
+use std::io;
+
+use super::frame_reader::FrameReader;
+use super::frame_writer::{self, FrameWriter};
+use crate::block::{self, Block, BlockDecoder, BlockEncoder};
+use crate::buffer::Buffer;
+use crate::{Codec, Error, Result};
+
+impl Codec {
+    /// Compresses `input` to one frame.
+    ///
+    /// Except in [`Mode::Plain`](crate::Mode::Plain), the result is longer than the input by at
+    /// most 16 bytes, and 16 more for each MiB begun.
+    pub fn compress(&self, input: &[u8]) -> Vec<u8> {
+        let mut output = Vec::new();
+        self.compress_into(input, &mut output);
+        output
+    }
+
+    /// Like [`Codec::compress`], but appends to a vector whose memory can be reused.
+    pub fn compress_into(&self, input: &[u8], output: &mut Vec<u8>) {
+        let mut encoder = BlockEncoder::new(self.kernel, self.mode);
+        let (mut frame, mut block) = (FrameWriter::default(), Buffer::default());
+        let mut rest = input;
+        loop {
+            let bytes;
+            (bytes, rest) = rest.split_at(rest.len().min(block::MAX_LEN));
+            let encoded = frame_writer::encode(&mut encoder, bytes, rest.is_empty(), &mut block);
+            let start = frame.seal(encoded, &mut block);
+            if start == 0 {
+                // The first block is the best guess at the others.
+                output.reserve(block.len() * input.len().div_ceil(block::MAX_LEN));
+            }
+            output.extend_from_slice(&block[start..]);
+            if rest.is_empty() {
+                return;
+            }
+        }
+    }
+
+    /// Decompresses all the frames in `input`, if they hold at most `limit` bytes.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Invalid`]; [`Error::OutputLimit`], found from the headers before anything is
+    /// allocated; or [`Error::Write`] if there is no memory for the output.
+    pub fn decompress(&self, input: &[u8], limit: usize) -> Result<Vec<u8>> {
+        let len = for_each_block(input, limit, |_, _, _| Ok(()))?;
+        let mut output = Vec::new();
+        let no_memory = |_| Error::Write { source: io::ErrorKind::OutOfMemory.into(), offset: 0 };
+        output.try_reserve_exact(len).map_err(no_memory)?;
+        let mut decoder = BlockDecoder::new(self.kernel);
+        for_each_block(input, limit, |block, body, start| {
+            // Zeroing a block at a time leaves it in the cache, and touches no memory on the word
+            // of headers that are not verified yet.
+            output.resize(start + block.header.original_len, 0);
+            decoder.decode_into(block, body, &mut output[start..])
+        })?;
+        Ok(output)
+    }
+
+    /// Like [`Codec::decompress`], but to the front of `output`. Returns the length.
+    ///
+    /// ```
+    /// let packed = huffpack::compress(b"abracadabra");
+    /// let mut output = [0; 64];
+    /// let len = huffpack::Codec::new().decompress_into(&packed, &mut output)?;
+    /// assert_eq!(&output[..len], b"abracadabra");
+    /// # Ok::<(), huffpack::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Invalid`], or [`Error::OutputLimit`] if `output` is too short. `output` then holds
+    /// the blocks before the error, and zeros in place of a damaged one.
+    pub fn decompress_into(&self, input: &[u8], output: &mut [u8]) -> Result<usize> {
+        let mut decoder = BlockDecoder::new(self.kernel);
+        for_each_block(input, output.len(), |block, body, start| {
+            let target = &mut output[start..][..block.header.original_len];
+            decoder.decode_into(block, body, target).inspect_err(|_| target.fill(0))
+        })
+    }
+}
+
+/// Visits each block with its body and its start in the output. Returns the output's length.
+fn for_each_block(
+    input: &[u8],
+    limit: usize,
+    mut visit: impl FnMut(Block, &[u8], usize) -> Result<()>,
+) -> Result<usize> {
+    let mut frames = FrameReader::new(input);
+    let mut len = 0;
+    while let Some(block) = frames.next_block()? {
+        if block.header.original_len > limit - len {
+            return Err(Error::OutputLimit { limit, offset: block.offset });
+        }
+        visit(block, frames.borrow_body(block)?, len)?;
+        len += block.header.original_len;
+    }
+    Ok(len)
+}
