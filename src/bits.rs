@@ -37,30 +37,25 @@ impl<'a> BitReader<'a> {
         self.position += count;
     }
 
-    /// Reads a number of 1 to 32 bits.
+    /// Moves on, if there are that many bits.
     #[inline]
-    pub(crate) fn read(&mut self, count: usize) -> Result<u32, Defect> {
-        let value = self.peek() >> (64 - count);
+    pub(crate) fn advance(&mut self, count: usize) -> Result<(), Defect> {
         self.skip(count);
-        self.check_overrun()?;
-        Ok(value as u32)
-    }
-
-    /// Checks the padding up to the next byte, and returns the bytes after it.
-    pub(crate) fn finish(mut self) -> Result<&'a [u8], Defect> {
-        self.check_overrun()?;
-        let padding = self.position.next_multiple_of(8) - self.position;
-        if padding > 0 && self.read(padding)? != 0 {
-            return Err(Defect::Padding);
-        }
-        Ok(&self.bytes[self.position / 8..])
-    }
-
-    fn check_overrun(&self) -> Result<(), Defect> {
         if self.position.div_ceil(8) > self.bytes.len() {
             return Err(Defect::BodyOverrun);
         }
         Ok(())
+    }
+
+    /// Checks the padding up to the next byte, and returns the bytes after it.
+    pub(crate) fn finish(mut self) -> Result<&'a [u8], Defect> {
+        let padding = self.position.next_multiple_of(8) - self.position;
+        let zeros = self.peek().leading_zeros() as usize;
+        self.advance(padding)?;
+        if zeros < padding {
+            return Err(Defect::Padding);
+        }
+        Ok(&self.bytes[self.position / 8..])
     }
 }
 

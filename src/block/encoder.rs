@@ -1,6 +1,7 @@
 //! From a block's bytes to its body.
 
-use super::{Header, MAX_GROWTH, Place, plane_slices, sample};
+use super::sample::{self, Guess};
+use super::{Header, MAX_GROWTH, Place, plane_slices};
 use crate::buffer::Buffer;
 use crate::kernel::{Planes, SLACK};
 use crate::segment::{self, Effort, SegmentEncoder, Tally};
@@ -21,10 +22,17 @@ impl Encoded {
 }
 
 /// One way to code a block.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy)]
 struct Recipe {
-    planes: Option<Planes>,
+    guess: Guess,
     effort: Effort,
+}
+
+impl Recipe {
+    /// Takes no plane for noise without counting it.
+    fn counting(planes: Option<Planes>, effort: Effort) -> Self {
+        Self { guess: Guess { planes, ..Guess::default() }, effort }
+    }
 }
 
 pub(crate) struct BlockEncoder {
@@ -46,13 +54,13 @@ impl BlockEncoder {
         let content_crc = crc32fast::hash(bytes);
         let (mut planes, mut tally) = match self.mode {
             Mode::Plain => (None, self.segments.encode_plain(bytes, output)),
-            Mode::Fast => {
-                let planes = sample::choose_planes(self.kernel, bytes);
-                (planes, self.follow(Recipe { planes, effort: Effort::Quick }, bytes, output))
-            }
-            Mode::Best => {
-                let recipe = self.best_recipe(bytes, output);
-                (recipe.planes, self.follow(recipe, bytes, output))
+            Mode::Fast | Mode::Best => {
+                let guess = sample::guess(self.kernel, bytes, &mut self.planes);
+                let mut recipe = Recipe { guess, effort: Effort::Quick };
+                if self.mode == Mode::Best {
+                    recipe = self.improve(recipe, bytes, output);
+                }
+                (recipe.guess.planes, self.follow(recipe, bytes, output))
             }
         };
         // This bounds the growth of any input, whatever the estimates made of it.
@@ -66,34 +74,37 @@ impl BlockEncoder {
     }
 
     fn follow(&mut self, recipe: Recipe, bytes: &[u8], output: &mut Buffer) -> Tally {
-        let Some(layout) = recipe.planes else {
-            return self.segments.encode(bytes, recipe.effort, output);
+        let Recipe { guess, effort } = recipe;
+        let mut encode = |plane: &[u8], is_noise| match is_noise {
+            true => SegmentEncoder::store(plane, output),
+            false => self.segments.encode(plane, effort, output),
         };
+        let Some(layout) = guess.planes else { return encode(bytes, guess.is_noise[0]) };
         let mut planes = plane_slices(&mut self.planes, layout, bytes.len());
         self.kernel.deal(layout, bytes, &mut planes[..layout.count()]);
         let mut tally = Tally::default();
-        for plane in planes {
-            tally += self.segments.encode(plane, recipe.effort, output);
+        for (plane, is_noise) in planes.into_iter().zip(guess.is_noise) {
+            tally += encode(plane, is_noise);
         }
         tally
     }
 
-    /// Codes the block in every layout, and then thoroughly in the most promising. Whatever the
-    /// fast mode would choose is among those tried, so the result is never larger than its.
-    fn best_recipe(&mut self, bytes: &[u8], scratch: &mut Buffer) -> Recipe {
+    /// Codes the block in every layout, and then thoroughly in the most promising. `fast` is among
+    /// the recipes tried, so the result is never larger than its.
+    fn improve(&mut self, fast: Recipe, bytes: &[u8], scratch: &mut Buffer) -> Recipe {
         let start = scratch.len();
-        let mut measure = |planes, effort| {
-            let recipe = Recipe { planes, effort };
+        let mut measure = |recipe| {
             self.follow(recipe, bytes, scratch);
             let size = scratch.len() - start;
             scratch.truncate(start);
             (size, recipe)
         };
-        let flat = measure(None, Effort::Quick);
-        let planar = Planes::ALL.map(|layout| measure(Some(layout), Effort::Quick));
+        let flat = measure(Recipe::counting(None, Effort::Quick));
+        let planar = Planes::ALL.map(|it| measure(Recipe::counting(Some(it), Effort::Quick)));
         let planar = smallest(planar);
-        let thorough = [flat, planar].map(|(_, recipe)| measure(recipe.planes, Effort::Thorough));
-        smallest([flat, planar, thorough[0], thorough[1]]).1
+        let thorough = [flat, planar]
+            .map(|(_, quick)| measure(Recipe::counting(quick.guess.planes, Effort::Thorough)));
+        smallest([measure(fast), flat, planar, thorough[0], thorough[1]]).1
     }
 }
 

@@ -22,12 +22,6 @@ impl Frequencies {
         frequencies
     }
 
-    /// Takes counts made elsewhere, indexed by byte. `None` if their sum overflows a `u64`.
-    pub fn from_counts(counts: [u64; 256]) -> Option<Self> {
-        let total = counts.iter().try_fold(0u64, |sum, &count| sum.checked_add(count));
-        total.map(|_| Self(counts))
-    }
-
     /// Takes the counts that a kernel made.
     pub(crate) fn widen(counts: &Counts) -> Self {
         Self(counts.map(u64::from))

@@ -63,11 +63,13 @@ impl Tree {
 
         loop {
             let Reverse(zero) = heap.pop()?;
-            let Some(Reverse(one)) = heap.pop() else {
+            let Some(mut lightest) = heap.peek_mut() else {
                 return Some(Self { nodes });
             };
+            // The merged node takes the second's place, which is quicker than a pop and a push.
+            let Reverse(one) = *lightest;
             let weight = zero.weight() + one.weight();
-            heap.push(Reverse(Entry::new(weight, nodes.len())));
+            *lightest = Reverse(Entry::new(weight, nodes.len()));
             nodes.push(Node::Inner { weight, children: [zero.index(), one.index()] });
         }
     }
@@ -96,21 +98,23 @@ impl Tree {
     }
 }
 
-/// A node waiting in the heap: its weight above its index, so that one comparison without a
-/// branch orders by both.
+/// A node waiting in the heap: its weight above its index, so that one comparison orders by both.
+/// That leaves room for a weight of 32 PiB.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Entry(u128);
+struct Entry(u64);
 
 impl Entry {
+    const INDEX_BITS: u32 = 9;
+
     fn new(weight: u64, index: usize) -> Self {
-        Self(u128::from(weight) << 64 | index as u128)
+        Self(weight << Self::INDEX_BITS | index as u64)
     }
 
     fn weight(self) -> u64 {
-        (self.0 >> 64) as u64
+        self.0 >> Self::INDEX_BITS
     }
 
     fn index(self) -> usize {
-        self.0 as usize
+        self.0 as usize % (1 << Self::INDEX_BITS)
     }
 }

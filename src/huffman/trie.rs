@@ -1,7 +1,5 @@
 //! Step three: the codes, and the preorder header that describes them.
 
-use bitvec::field::BitField;
-
 use super::{Bits, Frequencies};
 use crate::Defect;
 use crate::bits::BitReader;
@@ -58,18 +56,17 @@ impl Trie {
     /// The nodes in preorder: `0` for an inner node, `1` and the byte's 8 bits for a leaf.
     pub fn header(&self) -> Bits {
         let mut header = Bits::repeat(false, Self::header_bits(self.leaves.len()));
-        let mut position = 0;
-        // The depths of the subtrees still to visit, the next one last.
-        let mut unvisited = Vec::with_capacity(MAX_DEPTH.into());
-        unvisited.push(0);
+        let bytes = header.as_raw_mut_slice();
+        let (mut position, mut unvisited) = (0, Unvisited::ALL);
         for leaf in &self.leaves {
-            let subtree = unvisited.pop().expect("each leaf lies in a subtree");
-            for inner in subtree..leaf.depth {
-                // An inner node's 0 is in place already. Its right child comes later.
-                position += 1;
-                unvisited.push(inner + 1);
-            }
-            header[position..position + 9].store_be(0x100 | u16::from(leaf.byte));
+            // The zeros of the inner nodes on the way down to the leaf are in place already.
+            let subtree = unvisited.next_depth().expect("each leaf lies in a subtree");
+            unvisited.visit_leaf(leaf.depth);
+            position += usize::from(leaf.depth - subtree);
+
+            let [high, low] = ((0x100 | u16::from(leaf.byte)) << (7 - position % 8)).to_be_bytes();
+            bytes[position / 8] |= high;
+            bytes[position / 8 + 1] |= low;
             position += 9;
         }
         header
@@ -84,22 +81,42 @@ impl Trie {
     pub(crate) fn read(bits: &mut BitReader) -> Result<Self, Defect> {
         let mut leaves = Vec::with_capacity(256);
         let mut seen = [false; 256];
-        let mut unvisited = Vec::with_capacity(MAX_DEPTH.into());
-        unvisited.push(0);
-        while let Some(mut depth) = unvisited.pop() {
-            while bits.read(1)? == 0 {
-                if depth == MAX_DEPTH {
-                    return Err(Defect::TrieTooDeep);
-                }
-                depth += 1;
-                unvisited.push(depth);
+        let mut unvisited = Unvisited::ALL;
+        while let Some(subtree) = unvisited.next_depth() {
+            let next = bits.peek();
+            let inner_nodes = next.leading_zeros() as u8;
+            let depth = subtree + inner_nodes;
+            if depth > MAX_DEPTH {
+                bits.advance(usize::from(MAX_DEPTH + 1 - subtree))?;
+                return Err(Defect::TrieTooDeep);
             }
-            let byte = bits.read(8)? as u8;
+            unvisited.visit_leaf(depth);
+
+            bits.advance(usize::from(inner_nodes + 9))?;
+            let byte = (next >> (64 - 9 - inner_nodes)) as u8;
             if std::mem::replace(&mut seen[usize::from(byte)], true) {
                 return Err(Defect::RepeatedLeaf { byte });
             }
             leaves.push(Leaf { byte, depth });
         }
         Ok(Self { leaves })
+    }
+}
+
+/// The share of a trie that a walk in preorder has yet to visit, as a binary fraction. A node at
+/// depth `d` is 2⁻ᵈ of the trie, so the lowest 1 is the next subtree. No Huffman tree of 64-bit
+/// weights is more than 91 deep.
+struct Unvisited(u128);
+
+impl Unvisited {
+    const ALL: Self = Self(1 << 127);
+
+    /// The depth of the subtree to visit next.
+    fn next_depth(&self) -> Option<u8> {
+        127u8.checked_sub(self.0.trailing_zeros() as u8)
+    }
+
+    fn visit_leaf(&mut self, depth: u8) {
+        self.0 -= Self::ALL.0 >> depth;
     }
 }

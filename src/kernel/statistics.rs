@@ -22,21 +22,25 @@ impl Statistics {
     /// Has no branches or tables, so it vectorizes for whichever back end inlines it.
     #[inline(always)]
     pub(crate) fn of<const N: usize>(counts: &[u32; N]) -> Self {
-        let (mut total, mut distinct, mut top, mut weighted_logs) = (0u32, 0, 0, 0u64);
-        for &count in counts {
+        let (mut total, mut distinct, mut top, mut logs) = (0u32, 0, 0, [0; N]);
+        for (log, &count) in logs.iter_mut().zip(counts) {
             total = total.wrapping_add(count);
             distinct += u32::from(count > 0);
             top = top.max(count);
-            weighted_logs = weighted_logs.wrapping_add(weighted_log(count));
+            *log = log2(count);
         }
-        let entropy_bits = weighted_log(total).saturating_sub(weighted_logs) >> POINT;
+        // In the loop above, these 64-bit numbers would halve the width of every vector.
+        let products = logs.iter().zip(counts).map(|(&log, &n)| u64::from(log) * u64::from(n));
+        let weighted_logs = products.fold(0, u64::wrapping_add);
+        let whole = u64::from(log2(total)) * u64::from(total);
+        let entropy_bits = whole.saturating_sub(weighted_logs) >> POINT;
         Self { total, distinct, top, entropy_bits }
     }
 }
 
-/// `count × log₂ count` in fixed point, for a count under 2²⁴.
+/// `log₂ count` in fixed point, for a count from 1 to 2²⁴.
 #[inline(always)]
-fn weighted_log(count: u32) -> u64 {
+fn log2(count: u32) -> u32 {
     const ONE: i32 = 1 << POINT;
     // The conversion is exact at this size. It serves to find the leading 1 and shift it out.
     let float = (count as i32 as f32).to_bits() as i32;
@@ -45,5 +49,5 @@ fn weighted_log(count: u32) -> u64 {
     // log₂(1 + x) ≈ x + x(1 − x)(0.4381 − 0.2367x + 0.0803x²), which is exact at both ends.
     let bend = 14_355 - (((7_756 - ((2_631 * x) >> POINT)) * x) >> POINT);
     let fraction = x + ((((x * (ONE - x)) >> POINT) * bend) >> POINT);
-    u64::from(count) * u64::from((whole * ONE + fraction) as u32)
+    (whole * ONE + fraction) as u32
 }

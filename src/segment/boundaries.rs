@@ -18,35 +18,29 @@ pub(crate) enum Effort {
     Thorough,
 }
 
-pub(super) fn tune(name: &str, default: usize) -> usize {
-    std::env::var(name).map_or(default, |v| v.parse().unwrap())
-}
-static T: std::sync::LazyLock<[usize; 6]> = std::sync::LazyLock::new(|| {
-    [
-        tune("STEP", 16384),
-        tune("FINE", 2048),
-        tune("MINSTEP", 4096),
-        tune("PEN", 0),
-        tune("DIV", 16),
-        tune("NESTW", 0),
-    ]
-});
-
 impl Effort {
     fn step(self, len: usize) -> usize {
         match self {
-            Self::Quick => (len / T[4]).next_power_of_two().clamp(T[2], T[0]),
-            Self::Thorough => T[1],
+            // A plane is shorter than its block, and drifts as much.
+            Self::Quick => (len / 32).next_power_of_two().clamp(4 << 10, 16 << 10),
+            Self::Thorough => 2 << 10,
         }
     }
 
     /// An estimate of the bits that a segment with these counts takes.
     fn cost(self, kernel: Kernel, counts: &Counts) -> i64 {
         let statistics = kernel.statistics(counts);
-        let stored = 8 * u64::from(statistics.total);
-        let coded = match (self, ideal_bits(statistics)) {
-            (Self::Thorough, ideal) if ideal < stored => huffman_bits(counts, statistics),
-            (_, ideal) => ideal + T[3] as u64 * u64::from(statistics.distinct),
+        let (stored, ideal) = (8 * u64::from(statistics.total), ideal_bits(statistics));
+        // A nested root's bitmap needs a trie too, which may have any number of leaves.
+        let is_nested = statistics.distinct > 1 && has_skewed_root(statistics);
+        let coded = match self {
+            _ if ideal >= stored => stored,
+            // A trie takes as long to build as 10 kB take to code, so it must pay for itself twice.
+            Self::Quick => {
+                let leaves = statistics.distinct as usize + if is_nested { 256 } else { 0 };
+                ideal + Trie::header_bits(leaves) as u64
+            }
+            Self::Thorough => huffman_bits(counts, statistics, is_nested),
         };
         (8 * HEADER_LEN as u64 + coded.min(stored)) as i64
     }
@@ -58,14 +52,14 @@ pub(super) fn ideal_bits(statistics: Statistics) -> u64 {
 }
 
 /// The bits for a trie's header and its codes, a nested root's bitmap taken at its entropy.
-fn huffman_bits(counts: &Counts, statistics: Statistics) -> u64 {
+fn huffman_bits(counts: &Counts, statistics: Statistics, is_nested: bool) -> u64 {
     let Statistics { total, distinct, top, .. } = statistics;
     let mut bits = Trie::header_bits(distinct as usize) as u64;
     if let Some(tree) = Tree::build(&Frequencies::widen(counts)) {
         // A byte takes one bit at each inner node that it passes through.
         bits += tree.nodes()[distinct as usize..].iter().map(Node::weight).sum::<u64>();
     }
-    if distinct > 1 && has_skewed_root(statistics) {
+    if is_nested {
         bits = bits - u64::from(total) + Statistics::of(&[top, total - top]).entropy_bits;
     }
     bits

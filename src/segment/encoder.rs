@@ -17,7 +17,7 @@ const MIN_NODE_ORDERED: usize = 1024;
 
 /// Whether a segment's root bitmap is worth coding. From a share of two fifths on, the top byte
 /// has a one-bit code, so the bitmap marks where it occurs and shows its excess and its runs.
-pub(super) fn has_skewed_root(statistics: Statistics) -> bool {
+pub(crate) fn has_skewed_root(statistics: Statistics) -> bool {
     statistics.top * 5 >= statistics.total * 2 && statistics.total as usize >= MIN_NODE_ORDERED
 }
 

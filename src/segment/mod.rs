@@ -10,7 +10,7 @@ mod sequential;
 
 pub(crate) use boundaries::Effort;
 pub(crate) use decoder::SegmentDecoder;
-pub(crate) use encoder::{SegmentEncoder, Tally};
+pub(crate) use encoder::{SegmentEncoder, Tally, has_skewed_root};
 
 use crate::Defect;
 

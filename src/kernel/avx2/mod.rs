@@ -1,12 +1,16 @@
 //! The back end for x86-64 CPUs since Haswell and Zen. It avoids `pdep` and `pext`, which are
 //! microcoded up to Zen 2.
 
+mod count;
+
 use std::arch::x86_64::*;
+
+use count::count;
 
 use super::planes::Lanes;
 use super::tables::{BYTE_PAIRS, CLOSE_UP, LIFT, REVERSE, SHUFFLES};
 use super::vector::{STEP, Step, Word, implement_vector};
-use super::{Counts, Table, portable};
+use super::{Table, portable};
 
 pub(super) struct Avx2(());
 
@@ -88,11 +92,6 @@ impl<const ROWS: usize> Lookup<ROWS> {
     }
 }
 
-#[target_feature(enable = "avx2")]
-fn count(bytes: &[u8]) -> Counts {
-    portable::count(bytes)
-}
-
 #[target_feature(enable = "avx2,popcnt")]
 fn count_ones(words: &[Word]) -> usize {
     portable::count_ones(words)
@@ -126,29 +125,39 @@ unsafe fn split<const KEEP_ZEROS: bool>(
     ones: &mut [u8],
 ) -> usize {
     let (pivot, reverse) = (_mm256_set1_epi8(pivot as i8), load(&REVERSE));
-    let (len, bytes) = (bytes.len() * STEP, bytes.as_mut_ptr().cast::<u8>());
-    let mut count = 0;
-    for (at, bits) in (0..len).step_by(32).zip(bits.as_chunks_mut::<4>().0) {
-        // SAFETY: `at + 32 <= len`.
-        let input = unsafe { _mm256_loadu_si256(bytes.add(at).cast()) };
-        let mask = _mm256_movemask_epi8(_mm256_cmpeq_epi8(_mm256_max_epu8(input, pivot), input));
+    let bits = &mut bits.as_chunks_mut::<4>().0[..2 * bytes.len()];
+    let (bytes, ones) = (bytes.as_mut_ptr().cast::<u8>(), ones.as_mut_ptr());
+    let (mut zeros_len, mut ones_len) = (0, 0);
+    for (index, bits) in bits.iter_mut().enumerate() {
+        // SAFETY: `bytes` has 32 for each of `bits`.
+        let input = unsafe { _mm256_loadu_si256(bytes.add(32 * index).cast()) };
+        let is_one = _mm256_cmpeq_epi8(_mm256_max_epu8(input, pivot), input);
+        let mask = _mm256_movemask_epi8(is_one) as u32;
         *bits = mask.to_le_bytes();
-        let [a, b, c, d] = *bits;
-        let rows = |low: u8, high| SHUFFLES.split(low, low.count_ones() as u8, high);
-        let parted = _mm256_shuffle_epi8(input, pattern(rows(a, b), rows(c, d)));
-        let turned = _mm256_shuffle_epi8(parted, reverse);
-        let halfway = count + (mask as u16).count_ones() as usize;
-        // SAFETY: `count <= at` and `halfway <= at + 16`, so no store ends past `at + 32`.
+        let parted = partition(input, mask);
+        let (in_half, in_all) = ((mask as u16).count_ones() as usize, mask.count_ones() as usize);
+        // SAFETY: neither length is over `32 * index`, so no store ends past the bytes just loaded.
         unsafe {
-            let ones = ones.as_mut_ptr();
-            store_halves(turned, ones.add(count), ones.add(halfway));
+            let (zeros, ones) = (bytes.add(zeros_len), ones.add(ones_len));
+            store_halves(_mm256_shuffle_epi8(parted, reverse), ones, ones.add(in_half));
             if KEEP_ZEROS {
-                store_halves(parted, bytes.add(at - count), bytes.add(at + 16 - halfway));
+                store_halves(parted, zeros, zeros.add(16).sub(in_half));
             }
         }
-        count += mask.count_ones() as usize;
+        zeros_len += 32 - in_all;
+        ones_len += in_all;
     }
-    count
+    ones_len
+}
+
+/// Within each half, moves the bytes that have a 0 in `mask` to the front, and the others, in
+/// reverse, to the back.
+#[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
+#[inline]
+fn partition(bytes: __m256i, mask: u32) -> __m256i {
+    let [a, b, c, d] = mask.to_le_bytes();
+    let rows = |low: u8, high| SHUFFLES.split(low, low.count_ones() as u8, high);
+    _mm256_shuffle_epi8(bytes, pattern(rows(a, b), rows(c, d)))
 }
 
 /// Stores the low half and then the high half, which may overwrite the end of the low one.
@@ -259,7 +268,7 @@ unsafe fn unpack_with<const ROWS: usize>(
     output: &mut [Step],
 ) {
     let byte_pairs = [load_twice(&BYTE_PAIRS[width]), load_twice(&BYTE_PAIRS[width][16..])];
-    let (lift, lower) = (load_twice(&LIFT[width]), _mm256_set1_epi16(1 << width));
+    let (lift, lower) = (load_twice(&LIFT[width]), _mm_set_epi64x(0, 16 - width as i64));
     for (index, output) in output.as_flattened_mut().chunks_exact_mut(32).enumerate() {
         // SAFETY: both loads start within the packed bits and end under 16 bytes past them.
         let packed = unsafe {
@@ -268,7 +277,7 @@ unsafe fn unpack_with<const ROWS: usize>(
         };
         let numbers = |byte_pairs| {
             let lifted = _mm256_mullo_epi16(_mm256_shuffle_epi8(packed, byte_pairs), lift);
-            _mm256_mulhi_epu16(lifted, lower)
+            _mm256_srl_epi16(lifted, lower)
         };
         let numbers = _mm256_packus_epi16(numbers(byte_pairs[0]), numbers(byte_pairs[1]));
         store(lookup.get(numbers), output);
