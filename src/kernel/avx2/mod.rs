@@ -9,7 +9,7 @@ use count::count;
 
 use super::planes::Lanes;
 use super::tables::{BYTE_PAIRS, CLOSE_UP, LIFT, REVERSE, SHUFFLES};
-use super::vector::{STEP, Step, Word, implement_vector};
+use super::vector::{Step, Word, implement_vector};
 use super::{Table, portable};
 
 pub(super) struct Avx2(());

@@ -1,0 +1,201 @@
+//! The command line as clap sees it. The doc comments are the help text.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use clap::{Arg, Args, Parser, Subcommand, ValueEnum};
+
+const EXAMPLES: &str = "\
+Examples:
+  huff compress weights.bin              Write weights.bin.huff
+  huff decompress weights.bin.huff out   Write the original to out
+  producer | huff | huff -d | consumer   Work as a filter
+  tar -I huff -cf data.tar.huff data     Compress an archive
+  huff compress -r data                  Compress each file in a folder
+  huff explain --text abracadabra        Show the Huffman code";
+
+const COMPRESS_EXAMPLES: &str = "\
+Examples:
+  huff compress weights.bin              Write weights.bin.huff
+  huff compress --best in out            Search harder, and write out
+  huff compress -m --rm *.npy            Replace each file by a .huff file
+  tail -f log | huff compress --flush-timeout 200 | huff -d";
+
+const DECOMPRESS_EXAMPLES: &str = "\
+Examples:
+  huff decompress weights.bin.huff       Write weights.bin
+  huff decompress -c log.huff | less     Write to standard output
+  huff decompress --offset 3G --length 64K big.huff part";
+
+const EXPLAIN_EXAMPLES: &str = "\
+Examples:
+  huff explain weights.bin
+  huff explain --text abracadabra --tree --steps --bits
+  huff explain --text abracadabra --format svg > tree.svg";
+
+/// A fast Huffman compressor for files and pipes
+///
+/// With no command, huff is a filter: it compresses standard input to standard
+/// output, and -d reverses that. With -c, -d, -t, -m or -r in place of a command,
+/// the operands are input files, as for gzip.
+///
+/// The exit status is 0 for success, 1 for a failure and 2 for wrong usage.
+/// HUFF_KERNEL=portable|avx2|avx512|neon forces a kernel.
+#[derive(Parser)]
+#[command(name = "huff", bin_name = "huff", version, verbatim_doc_comment, after_help = EXAMPLES)]
+#[command(args_conflicts_with_subcommands = true, args_override_self = true)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+    #[command(flatten)]
+    pub options: Options,
+}
+
+// The first three take the same options, as `tar -I "huff compress -9"` adds -d to them to read.
+#[derive(Subcommand)]
+pub enum Command {
+    /// Compress INPUT to OUTPUT, which is INPUT.huff by default
+    #[command(after_help = COMPRESS_EXAMPLES, override_usage = usage("compress"))]
+    #[command(mut_args = hide(&["decompress", "test", "offset", "length"]))]
+    Compress(Options),
+    /// Decompress INPUT to OUTPUT, which is INPUT without .huff by default
+    #[command(after_help = DECOMPRESS_EXAMPLES, override_usage = usage("decompress"))]
+    #[command(mut_args = hide(&["decompress", "test", "fast", "best", "plain", "flush_timeout"]))]
+    Decompress(Options),
+    /// Verify compressed files, and write nothing
+    #[command(mut_args = hide(&["decompress", "test", "fast", "best", "plain", "flush_timeout"]))]
+    #[command(mut_args = hide(&["stdout", "multiple", "keep", "rm", "offset", "length"]))]
+    Test(Options),
+    /// Give the sizes of compressed files, from their headers alone
+    List(ListArgs),
+    /// Show how an input is coded, and how close that is to the entropy
+    #[command(after_help = EXPLAIN_EXAMPLES)]
+    Explain(ExplainArgs),
+    /// Print a completion script for a shell
+    Completions {
+        /// The shell that will load the script
+        shell: clap_complete::Shell,
+    },
+    /// Print the manual page, in roff
+    Man,
+}
+
+fn usage(command: &str) -> String {
+    format!(
+        "huff {command} [OPTIONS] [INPUT] [OUTPUT]\n       \
+         huff {command} [OPTIONS] <-c|-m|-r> [INPUT]..."
+    )
+}
+
+fn hide(ids: &'static [&str]) -> impl FnMut(Arg) -> Arg {
+    |arg| if ids.contains(&arg.get_id().as_str()) { arg.hide(true) } else { arg }
+}
+
+#[derive(Args)]
+pub struct Options {
+    /// The files. An absent or - input is standard input
+    #[arg(value_name = "FILE")]
+    pub operands: Vec<PathBuf>,
+    /// Decompress
+    #[arg(short, long)]
+    pub decompress: bool,
+    /// Verify, and write nothing
+    #[arg(short, long)]
+    pub test: bool,
+    /// Take every operand as an input, and write to standard output
+    #[arg(short = 'c', long)]
+    pub stdout: bool,
+    /// Take every operand as an input
+    #[arg(short, long)]
+    pub multiple: bool,
+    /// Take every operand as an input, and walk folders
+    #[arg(short, long)]
+    pub recursive: bool,
+    /// Replace an existing output; allow compressed data on a terminal
+    #[arg(short, long)]
+    pub force: bool,
+    /// Keep the input (the default)
+    #[arg(short, long, overrides_with = "rm")]
+    pub keep: bool,
+    /// Remove the input once its output file is safely on disk
+    #[arg(long, conflicts_with_all = ["offset", "length"])]
+    pub rm: bool,
+    /// Search quickly (the default); -2 to -8 mean the same
+    #[arg(short = '1', long, short_aliases = ['2', '3', '4', '5', '6', '7', '8'])]
+    #[arg(overrides_with_all = ["best", "plain"])]
+    pub fast: bool,
+    /// Search harder, for smaller output
+    #[arg(short = '9', long, overrides_with = "plain")]
+    pub best: bool,
+    /// Write the textbook layout: one trie, then the codes in order
+    #[arg(long)]
+    pub plain: bool,
+    /// End a block once its input has waited this many milliseconds
+    #[arg(long, value_name = "MS")]
+    pub flush_timeout: Option<u64>,
+    /// Start at this original byte; K, M, G and T are powers of 1024
+    #[arg(long, value_name = "N", value_parser = super::size::parse)]
+    pub offset: Option<u64>,
+    /// Stop after this many original bytes
+    #[arg(long, value_name = "N", value_parser = super::size::parse)]
+    pub length: Option<u64>,
+    /// Use at most this many threads; 0 means the default
+    #[arg(short = 'T', long, value_name = "N")]
+    pub threads: Option<usize>,
+    /// Show no progress bar and no warnings
+    #[arg(short, long, overrides_with = "verbose")]
+    pub quiet: bool,
+    /// Report sizes, ratio, speed and the kernel
+    #[arg(short, long)]
+    pub verbose: bool,
+}
+
+#[derive(Args)]
+pub struct ListArgs {
+    /// The compressed files. An absent or - file is standard input
+    #[arg(value_name = "FILE")]
+    pub operands: Vec<PathBuf>,
+    /// Print an array with an object for each file
+    #[arg(long)]
+    pub json: bool,
+    /// Walk folders
+    #[arg(short, long)]
+    pub recursive: bool,
+    /// Allow compressed data from a terminal
+    #[arg(short, long)]
+    pub force: bool,
+}
+
+#[derive(Args)]
+pub struct ExplainArgs {
+    /// The input. If absent or -, standard input
+    pub file: Option<PathBuf>,
+    /// Take this string as the input
+    #[arg(long, value_name = "STRING", conflicts_with = "file", allow_hyphen_values = true)]
+    pub text: Option<OsString>,
+    /// Also draw the trie
+    #[arg(long)]
+    pub tree: bool,
+    /// Also list the heap's merges
+    #[arg(long)]
+    pub steps: bool,
+    /// Also show the header and the encoded bits
+    #[arg(long)]
+    pub bits: bool,
+    /// What to print
+    #[arg(long, value_enum, default_value_t)]
+    pub format: Format,
+}
+
+#[derive(Clone, Copy, Default, ValueEnum)]
+pub enum Format {
+    /// A report for a terminal
+    #[default]
+    Text,
+    /// The figures, codes and merges
+    Json,
+    /// A picture of the tree
+    Svg,
+    /// The tree, for Graphviz
+    Dot,
+}

@@ -1,0 +1,69 @@
+//! `huff list`.
+
+use anyhow::Result;
+use huffpack::Summary;
+use serde::Serialize;
+
+use crate::args::ListArgs;
+use crate::input::Input;
+use crate::operands::{self, Form, Location};
+use crate::{Status, message, sink};
+
+/// A file's object in the JSON array.
+#[derive(Serialize)]
+struct Entry {
+    file: String,
+    original_bytes: u64,
+    compressed_bytes: u64,
+    ratio: Option<f64>,
+    frames: u64,
+    blocks: u64,
+}
+
+struct Listing {
+    /// As it was given, and as it is safe to show.
+    file: String,
+    name: String,
+    summary: Summary,
+}
+
+pub fn run(args: &ListArgs) -> Result<Status> {
+    let operands = operands::locations(&args.operands);
+    let mut listings = Vec::new();
+    let inputs = operands::expand(&operands, args.recursive, Form::Compressed);
+    let status = Status::of_all(inputs.map(|input| {
+        listings.push(read(&input?, args.force)?);
+        Ok(())
+    }));
+    let text = if args.json { json(listings)? } else { table(&listings) };
+    sink::print(text.as_bytes())?;
+    Ok(status)
+}
+
+fn read(location: &Location, force: bool) -> Result<Listing> {
+    let mut input = Input::open_compressed(location, force)?;
+    let summary =
+        huffpack::list(&mut input).map_err(|error| message::blame(error, &input.name, ""))?;
+    let file = input.path().map_or("-".into(), |path| path.to_string_lossy().into_owned());
+    Ok(Listing { file, name: input.name, summary })
+}
+
+fn json(listings: Vec<Listing>) -> Result<String> {
+    let entry = |Listing { file, summary, .. }| {
+        let Summary { original_bytes, compressed_bytes, frames, blocks, .. } = summary;
+        let ratio = message::ratio(&summary);
+        Entry { file, original_bytes, compressed_bytes, ratio, frames, blocks }
+    };
+    let entries: Vec<_> = listings.into_iter().map(entry).collect();
+    Ok(serde_json::to_string_pretty(&entries)? + "\n")
+}
+
+fn table(listings: &[Listing]) -> String {
+    let heading = "      original     compressed    ratio  frames   blocks  name\n";
+    let rows = listings.iter().map(|Listing { name, summary, .. }| {
+        let Summary { original_bytes: original, compressed_bytes, frames, blocks, .. } = summary;
+        let ratio = message::percentage(summary);
+        format!("{original:14} {compressed_bytes:14} {ratio:>8} {frames:7} {blocks:8}  {name}\n")
+    });
+    listings.first().map(|_| heading.to_owned()).into_iter().chain(rows).collect()
+}

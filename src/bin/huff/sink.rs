@@ -1,0 +1,75 @@
+//! Writing to a descriptor in whatever mode it is.
+
+use std::fs::File;
+use std::io::{self, Write};
+
+use anyhow::{Context, Result};
+
+use crate::os;
+
+pub const STDOUT: &str = "standard output";
+
+/// Has no buffer, and waits where a descriptor does not block.
+pub struct Sink {
+    file: File,
+    traffic: Traffic,
+}
+
+impl Sink {
+    pub fn new(file: File) -> Self {
+        Self { file, traffic: Traffic::default() }
+    }
+
+    pub fn file(&self) -> &File {
+        &self.file
+    }
+
+    /// Some file systems report a failed write only now.
+    pub fn close(self) -> io::Result<()> {
+        os::close(self.file)
+    }
+}
+
+impl Write for Sink {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.traffic.add(bytes.len(), &self.file);
+        loop {
+            match self.file.write(bytes) {
+                Err(error) if error.kind() == io::ErrorKind::WouldBlock => {
+                    os::wait_until_writable(&self.file)?;
+                }
+                outcome => return outcome,
+            }
+        }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+/// Grows a pipe once it proves busy. A user's pipes share a quota, so idle ones are left small.
+#[derive(Default)]
+pub struct Traffic(usize);
+
+impl Traffic {
+    const BUSY: usize = 256 << 10;
+
+    pub fn add(&mut self, len: usize, file: &File) {
+        if self.0 < Self::BUSY {
+            self.0 += len;
+            if self.0 >= Self::BUSY {
+                os::grow_pipe(file);
+            }
+        }
+    }
+}
+
+/// Writes to standard output, and checks that it arrived.
+pub fn print(bytes: &[u8]) -> Result<()> {
+    let written = os::stdout().map(Sink::new).and_then(|mut sink| {
+        sink.write_all(bytes)?;
+        sink.close()
+    });
+    written.context("cannot write").context(STDOUT)
+}
