@@ -18,7 +18,7 @@ mod portable;
 mod statistics;
 #[cfg(any(target_arch = "x86_64", all(target_arch = "aarch64", target_endian = "little")))]
 mod tables;
-#[cfg(test)]
+#[cfg(all(test, unix))]
 mod tests;
 mod vector;
 

@@ -43,8 +43,8 @@ impl Codec {
     /// Compresses all of `reader`, keeps none of the result, and reports how it was coded.
     ///
     /// ```
-    /// let survey = huffpack::Codec::new().survey(&b"too short for a trie to pay"[..])?;
-    /// assert_eq!((survey.tries, survey.stored_bytes), (0, 27));
+    /// let survey = huffpack::Codec::new().survey(&b"too brief"[..])?;
+    /// assert_eq!((survey.tries, survey.stored_bytes), (0, 9));
     /// # Ok::<(), huffpack::Error>(())
     /// ```
     ///

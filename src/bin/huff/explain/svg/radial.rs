@@ -10,6 +10,9 @@ use crate::explain::analysis::Analysis;
 
 /// The rim that each leaf needs for its label.
 const LEAF_PITCH: f64 = 13.0;
+
+/// The radius that each level needs, and the least in all.
+const LEVEL: f64 = 28.0;
 const MIN_RIM: f64 = 260.0;
 
 /// The room for labels outside the rim.
@@ -35,10 +38,11 @@ impl fmt::Display for Polar {
 pub(super) fn draw(analysis: &Analysis, places: &[Place]) -> Result<Drawing, fmt::Error> {
     // One empty column marks where the leaves begin and end.
     let columns = analysis.symbols.len() as f64 + 1.0;
-    let rim = (columns * LEAF_PITCH / TAU).max(MIN_RIM);
+    let depth = analysis.longest_code() as f64;
+    let rim = (columns * LEAF_PITCH / TAU).max(LEVEL * depth).max(MIN_RIM);
     let point = |index: usize| Polar {
         // The inner rings are further apart, since most leaves are near them and they are short.
-        radius: rim * (places[index].depth / analysis.longest_code() as f64).powf(0.75),
+        radius: rim * (places[index].depth / depth).powf(0.75),
         angle: TAU * (places[index].column + 1.0) / columns,
     };
     let ([blue, orange], middle) = (EDGE_COLOURS, rim + MARGIN);
@@ -93,8 +97,17 @@ fn leaf(
     let (side, anchor) = if at.angle <= TAU / 2.0 { (1.0, "start") } else { (-1.0, "end") };
     let turn = at.angle.to_degrees() - side * 90.0;
     let [dot, rim, name_x, count_x] = [at.radius, rim, rim + 8.0, rim + 48.0].map(|x| side * x);
+    // A letter stays upright, since an N on its side is a Z.
+    let place = match byte.is_ascii_graphic() {
+        true => format!(
+            r#"transform="translate({:.1}) rotate({:.2})" text-anchor="middle""#,
+            name_x + 4.0 * side,
+            -turn
+        ),
+        false => format!(r#"x="{name_x:.1}""#),
+    };
     writeln!(
         out,
-        r##"<g transform="rotate({turn:.2})" text-anchor="{anchor}">{tooltip}<path d="M{dot:.1} 0H{rim:.1}" stroke="#ddd"/><circle cx="{dot:.1}" r="2.5" fill="{LEAF_FILL}" stroke="{INK}"/><text x="{name_x:.1}" y="4" font-weight="bold">{name}</text><text x="{count_x:.1}" y="4" fill="{FAINT}">{weight}</text></g>"##
+        r##"<g transform="rotate({turn:.2})" text-anchor="{anchor}">{tooltip}<path d="M{dot:.1} 0H{rim:.1}" stroke="#ddd"/><circle cx="{dot:.1}" r="2.5" fill="{LEAF_FILL}" stroke="{INK}"/><text {place} y="4" font-weight="bold">{name}</text><text x="{count_x:.1}" y="4" fill="{FAINT}">{weight}</text></g>"##
     )
 }

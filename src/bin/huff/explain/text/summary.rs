@@ -62,6 +62,7 @@ fn difference(survey: &Survey) -> String {
         let roots = counted(nested_roots, "nested root");
         reasons.push(format!("{roots}, where a dominant byte takes under one bit"));
     }
-    reasons.push(format!("headers and checksums for {}", counted(summary.blocks, "block")));
+    reasons
+        .push(format!("headers, padding and checksums for {}", counted(summary.blocks, "block")));
     format!("Why huff compress differs: {}.", reasons.join("; "))
 }

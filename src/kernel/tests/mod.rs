@@ -1,0 +1,269 @@
+//! One suite for every back end. Each result is compared with an obvious loop, and each slice is
+//! as short as is allowed and stands against a guard page.
+
+mod guarded;
+
+use std::io::Write;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use fastrand::Rng;
+use guarded::Fence;
+
+use super::{Keep, Kernel, Planes, SLACK, Statistics, Table, Zeros};
+
+/// On both sides of every size that a loop steps by.
+fn lengths() -> impl Iterator<Item = usize> {
+    let boundaries = [8, 16, 32, 64, 128, 256, 512, 1024, 2048, 4096, 32768];
+    (0..4).chain(boundaries.into_iter().flat_map(|len| len - 1..=len + 1)).chain([100, 777, 9999])
+}
+
+fn kernels() -> impl Iterator<Item = Kernel> {
+    Kernel::NAMES.iter().filter_map(|name| name.parse().ok())
+}
+
+struct Case {
+    kernel: Kernel,
+    fence: Fence,
+    len: usize,
+    rng: Rng,
+}
+
+fn for_each_case(check: impl Fn(&mut Case)) {
+    for kernel in kernels() {
+        for fence in [Fence::Before, Fence::After] {
+            for len in lengths() {
+                println!("{kernel}, {len} bytes, fence {fence:?}");
+                check(&mut Case { kernel, fence, len, rng: Rng::with_seed(len as u64) });
+            }
+        }
+    }
+}
+
+impl Case {
+    fn bytes(&mut self, mut byte: impl FnMut(&mut Rng) -> u8) -> Vec<u8> {
+        (0..self.len).map(|_| byte(&mut self.rng)).collect()
+    }
+
+    fn table(&mut self) -> Table {
+        std::array::from_fn(|_| self.rng.u8(..))
+    }
+}
+
+/// Numbers of `width` bits, least significant bit first.
+fn packed(numbers: impl Iterator<Item = u8>, width: u8) -> Vec<u8> {
+    let bits: Vec<u8> = numbers.flat_map(|n| (0..width).map(move |bit| n >> bit & 1)).collect();
+    bits.chunks(8).map(|byte| byte.iter().rev().fold(0, |sum, bit| sum << 1 | bit)).collect()
+}
+
+#[test]
+fn kernels_that_cannot_run_are_named() {
+    for name in Kernel::NAMES.iter().filter(|name| name.parse::<Kernel>().is_err()) {
+        // Not `eprintln!`, which the harness would hide.
+        let notice = format!("NOT TESTED: this CPU cannot run the {name} kernel\n");
+        std::io::stderr().write_all(notice.as_bytes()).unwrap();
+    }
+    // Setting HUFF_KERNEL makes the lack of that kernel a failure.
+    let required = Kernel::from_env().unwrap().to_string();
+    assert!(kernels().any(|kernel| kernel.to_string() == required));
+}
+
+#[test]
+fn count() {
+    let sources: [fn(&mut Rng) -> u8; 6] = [
+        |rng| rng.u8(..),
+        |rng| rng.lowercase() as u8,
+        |rng| if rng.u8(..) > 1 { 120 + rng.u8(..12) } else { rng.u8(..) },
+        |rng| (rng.u64(..).leading_zeros() as u8).wrapping_mul(37),
+        |_| 0,
+        |_| 255,
+    ];
+    for_each_case(|case| {
+        for (index, source) in sources.into_iter().enumerate() {
+            let steady = case.bytes(source);
+            // What a counter learns from the start must not mislead it later.
+            let mut changing = case.bytes(sources[(index + 1) % sources.len()]);
+            changing[..case.len / 3].copy_from_slice(&steady[..case.len / 3]);
+            for bytes in [steady, changing] {
+                let mut expected = [0; 256];
+                bytes.iter().for_each(|&byte| expected[usize::from(byte)] += 1);
+                assert_eq!(case.kernel.count(&case.fence.around(&bytes, 0)), expected);
+            }
+        }
+    });
+}
+
+#[test]
+fn count_does_not_overflow_on_a_whole_block() {
+    for kernel in kernels() {
+        assert_eq!(kernel.count(&vec![7; 1 << 20])[7], 1 << 20, "{kernel}");
+    }
+}
+
+#[test]
+fn statistics_are_the_same_everywhere_and_close_to_the_entropy() {
+    for_each_case(|case| {
+        let counts =
+            std::array::from_fn(|_| case.rng.u32(..=case.len as u32) >> case.rng.u32(..12));
+        let statistics = case.kernel.statistics(&counts);
+        assert_eq!(statistics, Statistics::of(&counts));
+        let total = f64::from(counts.iter().sum::<u32>());
+        let present = counts.iter().filter(|&&count| count > 0).map(|&count| f64::from(count));
+        assert_eq!(statistics.distinct as usize, present.clone().count());
+        let entropy: f64 = present.map(|count| count * (total / count).log2()).sum();
+        assert!((statistics.entropy_bits as f64 - entropy).abs() <= 1.0 + total / 4000.0);
+    });
+}
+
+#[test]
+fn translate() {
+    for_each_case(|case| {
+        for top in [127, 255] {
+            let (table, bytes) = (case.table(), case.bytes(|rng| rng.u8(..=top)));
+            let mut output = case.fence.around(&[], case.len);
+            case.kernel.translate(&table, &case.fence.around(&bytes, 0), &mut output);
+            assert!(output.iter().copied().eq(bytes.iter().map(|&byte| table[usize::from(byte)])));
+        }
+    });
+}
+
+#[test]
+fn split() {
+    for_each_case(|case| {
+        for (pivot, range) in
+            [(1, 0..=255), (128, 0..=255), (255, 0..=255), (9, 0..=8), (9, 9..=20)]
+        {
+            let bytes = case.bytes(|rng| rng.u8(range.clone()));
+            let (zeros, ones): (Vec<u8>, Vec<u8>) = bytes.iter().partition(|&&byte| byte < pivot);
+            let bitmap = packed(bytes.iter().map(|&byte| u8::from(byte >= pivot)), 1);
+            for keep in [Keep::Both, Keep::Ones] {
+                let (Case { kernel, fence, len, .. }, whole) =
+                    (&case, case.len.next_multiple_of(64));
+                let mut here = fence.around(&bytes, 64);
+                let (mut bits, mut moved) =
+                    (fence.around(&[], whole / 8), fence.around(&[], whole));
+                let count = kernel.split(&mut here, *len, pivot, keep, &mut bits, &mut moved);
+                assert_eq!((&moved[..count], &bits[..bitmap.len()]), (&ones[..], &bitmap[..]));
+                assert!(keep == Keep::Ones || here.starts_with(&zeros));
+            }
+        }
+    });
+}
+
+#[test]
+fn merge() {
+    for_each_case(|case| {
+        for (share, is_leaf) in
+            [0, 3, 128, 253, 256].into_iter().flat_map(|s| [(s, false), (s, true)])
+        {
+            let flags = case.bytes(|rng| u8::from(rng.u16(..256) < share));
+            let mut expected = case.bytes(|rng| rng.u8(..));
+            let mut sides = [Vec::new(), Vec::new()];
+            for (byte, &flag) in expected.iter_mut().zip(&flags) {
+                *byte = if is_leaf && flag == 0 { 42 } else { *byte };
+                sides[usize::from(flag)].push(*byte);
+            }
+            // Each slice with and without slack. The bits past the bitmap's end are rubbish.
+            for slacks in 0..16 {
+                let slack = |which: u32| if slacks >> which & 1 == 1 { SLACK } else { 0 };
+                let bits = packed(flags.iter().copied().chain([1; 7]), 1);
+                let bits = case.fence.around(&bits[..case.len.div_ceil(8)], slack(0));
+                let bitmap = case.kernel.bitmap(&bits, case.len);
+                assert_eq!([bitmap.zeros(), bitmap.ones()], sides.each_ref().map(Vec::len));
+
+                let [zeros, ones] =
+                    [0, 1].map(|side| case.fence.around(&sides[side], slack(1 + side as u32)));
+                let zeros = if is_leaf { Zeros::Leaf(42) } else { Zeros::Bytes(&zeros) };
+                let mut output = case.fence.around(&[], case.len + slack(3));
+                case.kernel.merge(bitmap, zeros, &ones, &mut output);
+                assert!(output.starts_with(&expected), "{share}/256 ones, slacks {slacks:04b}");
+            }
+        }
+    });
+}
+
+#[test]
+fn pack_and_unpack() {
+    for_each_case(|case| {
+        for width in 1..=8 {
+            let largest = u8::MAX >> (8 - width);
+            let (numbers, table) = (case.bytes(|rng| rng.u8(..=largest)), case.table());
+            let expected = packed(numbers.iter().copied(), width);
+
+            let base = case.rng.u8(..=u8::MAX - largest);
+            let ranks: Vec<u8> = numbers.iter().map(|number| base + number).collect();
+            let mut bits =
+                case.fence.around(&[], case.len.div_ceil(64) * 8 * usize::from(width) + 64);
+            case.kernel.pack(&mut case.fence.around(&ranks, 64), case.len, base, width, &mut bits);
+            assert!(bits.starts_with(&expected), "width {width}");
+
+            let bytes: Vec<u8> = numbers.iter().map(|&number| table[usize::from(number)]).collect();
+            for (bits_slack, slack) in [(0, 0), (0, SLACK), (64, SLACK), (SLACK, 0), (SLACK, SLACK)]
+            {
+                let bits = case.fence.around(&expected, bits_slack);
+                let mut output = case.fence.around(&[], case.len + slack);
+                case.kernel.unpack(&bits, case.len, width, &table, &mut output);
+                assert!(output.starts_with(&bytes), "width {width}");
+            }
+        }
+    });
+}
+
+#[test]
+fn deal_and_gather() {
+    for_each_case(|case| {
+        for layout in Planes::ALL {
+            let (block, len, stride) = (case.bytes(|rng| rng.u8(..)), case.len, layout.count());
+            let dealt = |i: usize| match layout.rotated {
+                true => block[i] << 1 | block[(i + len - 1) % len] >> 7,
+                false => block[i],
+            };
+            let room = |plane| case.fence.around(&[], layout.plane_len(plane, len));
+            let mut rooms: Vec<_> = (0..stride).map(room).collect();
+            let mut planes: Vec<&mut [u8]> = rooms.iter_mut().map(|room| &mut **room).collect();
+            case.kernel.deal(layout, &case.fence.around(&block, 0), &mut planes);
+            for (index, plane) in planes.iter().enumerate() {
+                assert!(
+                    plane.iter().copied().eq((index..len).step_by(stride).map(dealt)),
+                    "{layout:?}"
+                );
+            }
+
+            let planes: Vec<&[u8]> = planes.into_iter().map(|plane| &*plane).collect();
+            let mut output = case.fence.around(&[], len);
+            case.kernel.gather(layout, &planes, &mut output);
+            assert!(*output == block, "{layout:?}");
+        }
+    });
+}
+
+/// A call may refuse its arguments with a panic. An access outside them would end the process.
+#[test]
+fn no_arguments_lead_outside_the_slices() {
+    let mut rng = Rng::with_seed(1);
+    for kernel in kernels() {
+        let mut outcomes = [[0; 2]; 7];
+        for round in 0..1400 {
+            let fence = if rng.u8(..4) == 0 { Fence::Before } else { Fence::After };
+            let [mut a, mut b, mut c, mut d] = std::array::from_fn(|_| {
+                let mut bytes = vec![0xff; rng.usize(..700)];
+                if rng.bool() {
+                    rng.fill(&mut bytes);
+                }
+                fence.around(&bytes, 0)
+            });
+            let (len, byte, width) = (rng.usize(..500), rng.u8(..), rng.u8(..10));
+            let layout = Planes::ALL[rng.usize(..3)];
+            let outcome = catch_unwind(AssertUnwindSafe(|| match round % 7 {
+                0 => kernel.translate(&[byte; 256], &a, &mut b),
+                1 => _ = kernel.split(&mut a, len, byte, Keep::Both, &mut b, &mut c),
+                2 => kernel.pack(&mut a, len, byte, width, &mut b),
+                3 => kernel.unpack(&a, len, width, &[byte; 256], &mut b),
+                4 => kernel.merge(kernel.bitmap(&a, len), Zeros::Bytes(&b), &c, &mut d),
+                5 => kernel.deal(layout, &a, &mut [&mut b, &mut c]),
+                _ => kernel.gather(layout, &[&a, &b], &mut c),
+            }));
+            outcomes[round % 7][usize::from(outcome.is_ok())] += 1;
+        }
+        assert!(outcomes.as_flattened().iter().all(|&count| count > 0), "{kernel}: {outcomes:?}");
+    }
+}

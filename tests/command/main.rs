@@ -1,0 +1,18 @@
+//! The `huff` binary, with real files, pipes, terminals and other programs.
+
+#![cfg(target_os = "linux")]
+
+#[path = "../common/mod.rs"]
+mod common;
+mod errors;
+mod explain;
+mod faults;
+mod habits;
+mod inputs;
+mod limits;
+mod outputs;
+mod removal;
+mod sandbox;
+mod several;
+mod signals;
+mod terminal;

@@ -1,0 +1,156 @@
+//! An output replaces nothing until it is complete, and never the wrong thing.
+
+use std::os::unix::fs::{FileTypeExt, MetadataExt};
+
+use crate::sandbox::{Sandbox, assert_failure, feed, large, small};
+
+#[test]
+fn an_existing_output_needs_f_and_survives_a_failure() {
+    let sandbox = Sandbox::new();
+    sandbox.write("cut", &huffpack::compress(&large())[..2_000_000]);
+    sandbox.fails(1, "printf old > out; huff compress in out", "out: already exists; use -f");
+    sandbox.fails(1, "huff decompress -f cut out", "cut short");
+    assert_eq!((sandbox.read("out"), sandbox.names()), (b"old".into(), "cut in out".into()));
+    sandbox.ok("huff compress -f in out");
+    assert_eq!(sandbox.unpack("out"), small());
+}
+
+#[test]
+fn the_work_is_private_and_a_target_that_appears_meanwhile_is_kept() {
+    let sandbox = Sandbox::new();
+    let mut child = sandbox.start("umask 0; huff compress - out");
+    feed(&mut child, &large());
+    let temporary = sandbox.temporary();
+    assert_eq!((sandbox.mode(&temporary), sandbox.names()), (0o600, format!("{temporary} in")));
+    sandbox.write("out", "theirs");
+    assert_failure(&child.wait_with_output().unwrap(), 1, "out: appeared");
+    assert_eq!((sandbox.read("out"), sandbox.names()), (b"theirs".into(), "in out".into()));
+}
+
+#[test]
+fn the_input_is_never_its_own_output() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("ln in hard; ln -s in soft; ln -s in in.huff; ln -s . here; cp in other");
+    for call in [
+        "compress -f in in",
+        "compress -f in",
+        "compress -f in here/./in",
+        "compress -f in hard",
+        "compress -f soft in",
+        "decompress -f in soft",
+        "compress -f - in < in",
+        "compress -f /dev/stdin in < in",
+        "-f < in >> in",
+        "-cf in 1<> hard",
+        "-cf other in >> in",
+        "compress -f in /dev/stdout >> in",
+        "compress -f in /dev/fd/7 7>> in",
+    ] {
+        sandbox.fails(1, &format!("huff {call}"), "same file");
+        assert_eq!(sandbox.read("in"), small(), "{call}");
+    }
+    sandbox.fails(1, "mkfifo fifo; huff compress fifo fifo 3<> fifo", "same file");
+}
+
+#[test]
+fn a_link_stays_a_link() {
+    let sandbox = Sandbox::new();
+    sandbox.ok(
+        "mkdir d; echo old > d/real; ln -s real d/near; ln -s d/near far; ln -s d/new dangling",
+    );
+    sandbox.fails(1, "huff compress in far", "use -f");
+    sandbox.fails(1, "huff compress in dangling", "use -f");
+    sandbox.fails(1, "huff decompress -f in far", "not huff data");
+    assert_eq!(sandbox.read("d/real"), b"old\n");
+    sandbox.ok("huff compress -f in far; huff compress -f in dangling");
+    assert!(["far", "d/near", "dangling"].iter().all(|name| sandbox.metadata(name).is_symlink()));
+    assert_eq!([sandbox.unpack("d/real"), sandbox.unpack("d/new")], [small(), small()]);
+    sandbox.fails(1, "ln -s loop loop; huff compress -f in loop", "symbolic links");
+}
+
+#[test]
+fn descriptors_and_fifos_are_written_in_place() {
+    let (sandbox, packed) = (Sandbox::new(), huffpack::compress(&small()));
+    for output in ["/dev/stdout", "/dev/fd/1", "/proc/self/fd/1", "link"] {
+        let script = format!("ln -sf /dev/stdout link; huff compress in {output}");
+        assert_eq!(sandbox.ok(&script), packed);
+        sandbox.ok(&format!("chmod 600 in; umask 022; (printf a; {script}; printf z) > log"));
+        assert_eq!(
+            (sandbox.read("log"), sandbox.mode("log")),
+            ([b"a", &packed[..], b"z"].concat(), 0o644)
+        );
+    }
+    assert_eq!(sandbox.ok("mkfifo -m 666 fifo; cat fifo & huff compress in fifo; wait"), packed);
+    sandbox.fails(1, "cat fifo & huff decompress -f in fifo", "not huff data");
+    assert!(sandbox.metadata("fifo").file_type().is_fifo() && sandbox.mode("fifo") == 0o666);
+}
+
+#[test]
+fn devices_are_written_in_place() {
+    let sandbox = Sandbox::new();
+    if !sandbox.can("mknod -m 666 null c 1 3; mknod -m 666 full c 1 7; echo > null") {
+        return;
+    }
+    sandbox.ok(
+        "chmod 600 in; huff compress in null; huff compress -f in null; huff compress null null",
+    );
+    sandbox.fails(1, "huff decompress -f in null", "not huff data");
+    sandbox.fails(1, "huff compress in full", "full: cannot write: No space left on device");
+    sandbox.ok("huff compress in");
+    for call in
+        ["-c in", "-dc in.huff", "list in.huff", "explain in", "man", "--help", "completions zsh"]
+    {
+        sandbox.fails(1, &format!("huff {call} > full"), "standard output: cannot write: No space");
+    }
+    for name in ["null", "full"] {
+        assert!(sandbox.metadata(name).file_type().is_char_device() && sandbox.mode(name) == 0o666);
+    }
+    // No driver has this number, so nothing could be overwritten.
+    sandbox.fails(1, "mknod disk b 0 0; huff compress in disk", "is a disk; use -f");
+}
+
+#[test]
+fn a_limit_on_file_size_is_a_full_disk() {
+    let sandbox = Sandbox::new();
+    sandbox.write("in", large());
+    let script = "printf old > out; ulimit -f 1000; huff compress -f --rm in out";
+    sandbox.fails(1, script, "out: cannot write: File too large");
+    assert_eq!((sandbox.read("out"), sandbox.names()), (b"old".into(), "in out".into()));
+}
+
+#[test]
+fn the_output_takes_the_input_s_mode_and_time() {
+    let sandbox = Sandbox::new();
+    for mode in [0o400, 0o664, 0o4751] {
+        sandbox.ok(&format!(
+            "chmod {mode:o} in; touch -d @1000000000.123456789 in; umask 077
+            huff compress -f in; huff decompress -f in.huff out"
+        ));
+        let out = sandbox.metadata("out");
+        assert_eq!(
+            (sandbox.mode("out"), out.mtime(), out.mtime_nsec()),
+            (mode, 1_000_000_000, 123_456_789)
+        );
+    }
+    sandbox.ok("umask 027; cat in | huff compress - piped; huff compress <(cat in) named");
+    assert_eq!([sandbox.mode("piped"), sandbox.mode("named")], [0o640; 2]);
+}
+
+#[test]
+fn the_output_takes_the_owner_where_that_is_allowed() {
+    let sandbox = Sandbox::new();
+    let as_other = "setpriv --reuid 1234 --regid 1234 --clear-groups";
+    if !sandbox.can(&format!("chown 12:34 in; chmod 6675 in; {as_other} true")) {
+        return;
+    }
+    let attributes =
+        |name| (sandbox.metadata(name).uid(), sandbox.metadata(name).gid(), sandbox.mode(name));
+    sandbox.ok("huff compress in");
+    assert_eq!(attributes("in.huff"), (12, 34, 0o6675));
+    // The other user cannot even enter the folder above.
+    sandbox.ok(&format!(
+        "chmod 700 .; mkdir -m 777 d; mv in d; cd d; cp \"$(command -v huff)\" .
+        {as_other} ./huff compress in"
+    ));
+    assert_eq!(attributes("d/in.huff"), (1234, 1234, 0o655));
+}

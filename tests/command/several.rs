@@ -1,0 +1,55 @@
+//! More than one input.
+
+use crate::sandbox::{Sandbox, small};
+
+#[test]
+fn a_pattern_that_matches_two_files_destroys_neither() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("mv in a.txt; echo second > b.txt; huff -c a.txt > a.huff; huff -c b.txt > b.huff");
+    for force in ["", "-f"] {
+        sandbox.fails(1, &format!("huff compress {force} *.txt"), "b.txt: exists and looks like a");
+        sandbox.fails(1, &format!("huff decompress {force} *.huff"), "use -m");
+    }
+    assert_eq!([sandbox.read("b.txt"), sandbox.unpack("b.huff")], [b"second\n"; 2]);
+    // An earlier output is no second input, whatever it is called.
+    sandbox.ok("huff compress a.txt c.txt; huff compress -f b.txt c.txt");
+    assert_eq!(sandbox.unpack("c.txt"), b"second\n");
+}
+
+#[test]
+fn m_goes_on_past_a_bad_file() {
+    let sandbox = Sandbox::new();
+    sandbox.fails(1, "cp in last; huff compress -m in gone last", "gone: cannot open");
+    assert_eq!([sandbox.unpack("in.huff"), sandbox.unpack("last.huff")], [small(), small()]);
+    sandbox.ok("mv in bad.huff; rm last");
+    sandbox.fails(1, "huff test in.huff bad.huff last.huff", "bad.huff: not huff data");
+    sandbox.fails(1, "huff list --json bad.huff in.huff > list", "bad.huff: not huff data");
+    assert!(String::from_utf8(sandbox.read("list")).unwrap().contains("\"in.huff\""));
+    sandbox.fails(1, "huff decompress -m *.huff", "bad.huff: not huff data");
+    assert_eq!(sandbox.names(), "bad.huff in in.huff last last.huff list");
+}
+
+#[test]
+fn r_walks_folders_and_follows_no_links() {
+    let sandbox = Sandbox::new();
+    sandbox.ok(
+        "mkdir -p d/e outside; cp in d/a; cp in d/e/.b; cp in outside/c; huff -c in > d/z.huff
+        ln -s ../outside d/folder; ln -s ../in d/file; ln -s ../in d/link.huff; ln -s . d/loop
+        mkfifo d/fifo",
+    );
+    let files = || sandbox.text("find . -type f | sort | xargs");
+    sandbox.ok("huff compress -r --rm d; huff test -r d");
+    assert_eq!(files(), "./d/a.huff ./d/e/.b.huff ./d/z.huff ./in ./outside/c\n");
+    assert_eq!(sandbox.text("huff list -r d").lines().count(), 4);
+
+    sandbox.fails(1, "cp in d/bad.huff; cp in d/plain; huff -dr --rm d", "d/bad.huff: not huff");
+    assert_eq!(files(), "./d/a ./d/bad.huff ./d/e/.b ./d/plain ./d/z ./in ./outside/c\n");
+    assert_eq!(sandbox.read("d/e/.b"), small());
+}
+
+#[test]
+fn many_files_need_few_descriptors() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("mkdir d; for i in {1..100}; do echo $i > d/$i; done; ulimit -n 16; huff -r --rm d");
+    assert_eq!(sandbox.unpack("d/100.huff"), b"100\n");
+}

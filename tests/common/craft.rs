@@ -1,0 +1,102 @@
+//! Compressed files built field by field, as docs/format.md gives them.
+
+pub const FRAME_HEADER: &[u8] = b"\x8fHUF\x01";
+pub const BLOCK_HEADER_LEN: usize = 11;
+
+pub const LAST: u8 = 1;
+
+pub const STORED: u8 = 0;
+pub const SEQUENTIAL: u8 = 1;
+pub const NODE_ORDERED: u8 = 2;
+pub const NESTED: u8 = 3;
+
+fn three_bytes(number: usize) -> [u8; 3] {
+    *number.to_le_bytes().first_chunk().unwrap()
+}
+
+/// A string of 0 and 1, most significant bit first and padded with zeros. Spaces are ignored.
+pub fn bits(digits: &str) -> Vec<u8> {
+    let digits = digits.replace(' ', "");
+    let byte = |digits: &[u8]| format!("{:0<8}", str::from_utf8(digits).unwrap());
+    digits
+        .as_bytes()
+        .chunks(8)
+        .map(|digits| u8::from_str_radix(&byte(digits), 2).unwrap())
+        .collect()
+}
+
+pub fn leaf(byte: u8) -> String {
+    format!("1{byte:08b}")
+}
+
+/// A trie in which each byte below `depth` has as many ones and then a zero as its code. The
+/// byte `depth` has all ones.
+pub fn chain(depth: u8) -> String {
+    (0..depth).map(|byte| format!("0{}", leaf(byte))).collect::<String>() + &leaf(depth)
+}
+
+pub fn segment(kind: u8, len: usize, contents: &[u8]) -> Vec<u8> {
+    [&three_bytes(usize::from(kind) << 20 | (len - 1)), contents].concat()
+}
+
+pub fn stored(bytes: &[u8]) -> Vec<u8> {
+    segment(STORED, bytes.len(), bytes)
+}
+
+/// `len` times the same byte.
+pub fn run(byte: u8, len: usize) -> Vec<u8> {
+    segment(SEQUENTIAL, len, &bits(&leaf(byte)))
+}
+
+/// `len` zeros, under so many levels of nested roots.
+pub fn nested_zeros(levels: usize, len: usize) -> Vec<u8> {
+    match levels {
+        0 => run(0, len),
+        _ => segment(
+            NESTED,
+            len,
+            &[bits(&chain(1)), nested_zeros(levels - 1, len.div_ceil(8))].concat(),
+        ),
+    }
+}
+
+pub fn block_header(flags: u8, original_len: usize, body_len: usize, checksum: u32) -> Vec<u8> {
+    [&[flags][..], &three_bytes(original_len), &three_bytes(body_len), &checksum.to_le_bytes()]
+        .concat()
+}
+
+pub struct Frame {
+    pub bytes: Vec<u8>,
+    offset: u64,
+    previous_checksum: u32,
+}
+
+impl Frame {
+    pub fn new() -> Self {
+        Self { bytes: FRAME_HEADER.to_vec(), offset: 0, previous_checksum: 0 }
+    }
+
+    /// Adds a block with the checksum of `original`, whatever `body` holds.
+    pub fn block(mut self, flags: u8, original: &[u8], body: &[u8]) -> Self {
+        let (offset, previous) = (self.offset.to_le_bytes(), self.previous_checksum.to_le_bytes());
+        let checksum = crc32fast::hash(&[original, &offset, &previous, &[flags]].concat());
+        self.bytes.extend(block_header(flags, original.len(), body.len(), checksum));
+        self.bytes.extend(body);
+        Self { offset: self.offset + original.len() as u64, previous_checksum: checksum, ..self }
+    }
+}
+
+/// A frame of one block.
+pub fn file(original: &[u8], body: &[u8]) -> Vec<u8> {
+    Frame::new().block(LAST, original, body).bytes
+}
+
+/// The blocks of one frame, each with its header.
+pub fn blocks_of(frame: &[u8]) -> Vec<&[u8]> {
+    let (mut blocks, mut rest) = (Vec::new(), &frame[FRAME_HEADER.len()..]);
+    while let [_, _, _, _, low, middle, high, ..] = *rest {
+        let len = BLOCK_HEADER_LEN + u32::from_le_bytes([low, middle, high, 0]) as usize;
+        blocks.push(rest.split_off(..len).unwrap());
+    }
+    blocks
+}

@@ -1,0 +1,91 @@
+//! Inputs made from a seed.
+
+use fastrand::Rng;
+
+fn generate(len: usize, seed: u64, mut byte: impl FnMut(&mut Rng) -> u8) -> Vec<u8> {
+    let mut rng = Rng::with_seed(seed);
+    (0..len).map(|_| byte(&mut rng)).collect()
+}
+
+pub fn noise(len: usize, seed: u64) -> Vec<u8> {
+    let mut bytes = vec![0; len];
+    Rng::with_seed(seed).fill(&mut bytes);
+    bytes
+}
+
+/// 64 byte values from `first` on, the lower ones more often: about 5.3 bits each.
+pub fn skewed_from(first: u8, len: usize, seed: u64) -> Vec<u8> {
+    generate(len, seed, |rng| first + (rng.u16(..64) * rng.u16(..=64) / 64) as u8)
+}
+
+pub fn skewed(len: usize, seed: u64) -> Vec<u8> {
+    skewed_from(b'0', len, seed)
+}
+
+/// A, except that one byte in `odds` is B.
+pub fn mostly_a(odds: u32, len: usize, seed: u64) -> Vec<u8> {
+    generate(len, seed, |rng| if rng.u32(..odds) == 0 { b'B' } else { b'A' })
+}
+
+/// Counts that follow Fibonacci's numbers give the deepest tree for their sum.
+pub fn fibonacci(distinct: u8) -> Vec<u8> {
+    let counts = std::iter::successors(Some((1, 1)), |&(a, b)| Some((b, a + b)));
+    let runs = (0..distinct).zip(counts).map(|(byte, (count, _))| vec![byte; count]);
+    runs.collect::<Vec<_>>().concat()
+}
+
+/// How a number is stored.
+#[derive(Clone, Copy, Debug)]
+pub enum Element {
+    Bf16,
+    F32,
+    F64,
+    I16,
+    I32,
+    I64,
+}
+
+impl Element {
+    pub const ALL: [Self; 6] = [Self::Bf16, Self::F32, Self::F64, Self::I16, Self::I32, Self::I64];
+
+    /// An array of numbers with a bell-shaped distribution, like a model's weights.
+    pub fn array(self, len: usize, seed: u64) -> Vec<u8> {
+        let (mut rng, mut bytes) = (Rng::with_seed(seed), Vec::new());
+        while bytes.len() < len {
+            let number = (rng.f64() + rng.f64() + rng.f64() + rng.f64() - 2.0) / 16.0;
+            match self {
+                Self::Bf16 => bytes.extend(&(number as f32).to_le_bytes()[2..]),
+                Self::F32 => bytes.extend((number as f32).to_le_bytes()),
+                Self::F64 => bytes.extend(number.to_le_bytes()),
+                Self::I16 => bytes.extend(((number * 2e4) as i16).to_le_bytes()),
+                Self::I32 => bytes.extend((((number + 1.0) * 2e4) as i32).to_le_bytes()),
+                Self::I64 => bytes.extend((((number + 1.0) * 1e9) as i64).to_le_bytes()),
+            }
+        }
+        bytes.truncate(len);
+        bytes
+    }
+}
+
+/// A few stretches of different kinds, with up to `max_len` bytes in all.
+pub fn assorted(max_len: usize, seed: u64) -> Vec<u8> {
+    let mut rng = Rng::with_seed(seed);
+    let stretches = rng.usize(1..=4);
+    let stretch = |_| {
+        let (len, seed) = (rng.usize(..=max_len / stretches) >> rng.u32(..6), rng.u64(..));
+        match rng.u8(..8) {
+            0 => noise(len, seed),
+            1 => skewed_from(rng.u8(..192), len, seed),
+            2 => mostly_a(2 << rng.u32(..12), len, seed),
+            3 => vec![rng.u8(..); len],
+            4 => generate(len, seed, |rng| rng.u64(..).leading_zeros() as u8),
+            5 => {
+                let (largest, first) = (u8::MAX >> rng.u32(..8), rng.u8(..));
+                generate(len, seed, |rng| first.wrapping_add(rng.u8(..=largest)))
+            }
+            6 => generate(len, seed, |rng| if rng.bool() { 0 } else { rng.u8(..) & rng.u8(..) }),
+            _ => Element::ALL[rng.usize(..6)].array(len, seed),
+        }
+    };
+    (0..stretches).map(stretch).collect::<Vec<_>>().concat()
+}

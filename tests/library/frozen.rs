@@ -1,0 +1,60 @@
+//! Files of format version 1, which must open forever. Add to them, and never change one.
+
+use std::collections::BTreeSet;
+
+use crate::properties::codecs;
+use crate::reference::{self, Feature};
+
+/// Each file's name and CRC-32, and the length and CRC-32 of its original.
+const FROZEN: &[(&str, u32, usize, u32)] = &[
+    ("deepest-tries", 0xff65efe6, 108, 0xfeff6a42),
+    ("empty", 0x0afe0959, 0, 0x00000000),
+    ("every-plane-layout", 0xf076dc24, 801, 0x5f3d2bea),
+    ("floats", 0xd1c3828c, 2_001, 0xd3b6dec4),
+    ("frames-and-padding", 0x52258cd7, 265, 0x80f2c2d3),
+    ("full-blocks", 0x5bdbc549, 2_097_229, 0x809c7ed1),
+    ("nested", 0x78070d1a, 3_000, 0xf4e27a35),
+    ("nested-three-deep", 0xa10541a7, 40_001, 0xea69eb71),
+    ("node-ordered", 0xada449b6, 1_500, 0x411092ff),
+    ("one-leaf", 0xf89ed54f, 5_000, 0xe89d912a),
+    ("packed-widths", 0x13ca221c, 596, 0xedbfe4b8),
+    ("plain", 0xeb8257f3, 11, 0x9ae96b5f),
+    ("sequential", 0x31021d0f, 300, 0x9656fcd3),
+    ("stored", 0x141c8cae, 40, 0xfe96a989),
+    ("tiles", 0x5029af95, 33_000, 0x53d61a35),
+    ("unusual-segments", 0x94952078, 232, 0x2939483c),
+];
+
+pub fn read(name: &str) -> Vec<u8> {
+    std::fs::read(format!("{}/tests/frozen/{name}.huff", env!("CARGO_MANIFEST_DIR"))).unwrap()
+}
+
+pub fn files() -> impl Iterator<Item = Vec<u8>> {
+    FROZEN.iter().map(|(name, ..)| read(name))
+}
+
+#[test]
+fn every_decoder_opens_them() {
+    for &(name, file_crc, len, crc) in FROZEN {
+        let file = read(name);
+        assert_eq!(crc32fast::hash(&file), file_crc, "{name} has been changed");
+        let outputs = codecs().into_iter().map(|codec| codec.decompress(&file, len).unwrap());
+        for output in outputs.chain([reference::decode(&file).unwrap().bytes]) {
+            assert_eq!((output.len(), crc32fast::hash(&output)), (len, crc), "{name}");
+        }
+    }
+}
+
+#[test]
+fn they_cover_the_format() {
+    use Feature::*;
+    let mut expected = BTreeSet::from([Stored, Sequential, NodeOrdered, SingleLeaf, SeveralTiles]);
+    expected.extend([EmptyBlock, SeveralBlocks, SeveralFrames, TrailingZeros]);
+    expected.extend((1..=3).map(|level| Nested { level }));
+    expected.extend((1..=8).map(|width| Packed { width }));
+    for stride in [2, 4, 8] {
+        expected.extend([false, true].map(|rotated| Planes { stride, rotated }));
+    }
+    let features = files().flat_map(|file| reference::decode(&file).unwrap().features);
+    assert_eq!(features.collect::<BTreeSet<_>>(), expected);
+}

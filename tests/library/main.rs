@@ -1,0 +1,25 @@
+//! The library, through its public interface.
+
+mod adapters;
+#[path = "../common/mod.rs"]
+mod common;
+mod damage;
+mod examples;
+mod failures;
+mod frozen;
+#[path = "../common/properties.rs"]
+mod properties;
+mod ranges;
+#[path = "../reference/mod.rs"]
+mod reference;
+mod rejection;
+mod round_trip;
+mod sizes;
+mod streams;
+mod unreliable;
+
+use std::num::NonZeroUsize;
+
+fn on_threads(threads: usize) -> huffpack::Codec {
+    huffpack::Codec::new().with_threads(NonZeroUsize::new(threads).unwrap())
+}
