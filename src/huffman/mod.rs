@@ -23,7 +23,7 @@ mod trie;
 pub use frequencies::Frequencies;
 pub use tree::{Node, Tree};
 pub use trie::Trie;
-pub(crate) use trie::{Leaf, MAX_DEPTH};
+pub(crate) use trie::{Leaf, Leaves, MAX_DEPTH};
 
 /// A string of bits. In its bytes, the most significant bit comes first.
 pub type Bits = bitvec::vec::BitVec<u8, bitvec::order::Msb0>;

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::{Frequencies, Leaf, Trie};
+use super::{Frequencies, Leaf, Leaves, Trie};
 
 /// A node of a [`Tree`]. Its weight is the number of input bytes that pass through it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -82,12 +82,12 @@ impl Tree {
 
     /// The tree's shape without its weights, which is all that a decoder needs.
     pub fn trie(&self) -> Trie {
-        let mut leaves = Vec::with_capacity(self.nodes.len() / 2 + 1);
+        let mut leaves = Leaves::new();
         self.collect_leaves(self.nodes.len() - 1, 0, &mut leaves);
         Trie::from_leaves(leaves)
     }
 
-    fn collect_leaves(&self, index: usize, depth: u8, leaves: &mut Vec<Leaf>) {
+    fn collect_leaves(&self, index: usize, depth: u8, leaves: &mut Leaves) {
         match self.nodes[index] {
             Node::Leaf { byte, .. } => leaves.push(Leaf { byte, depth }),
             Node::Inner { children: [zero, one], .. } => {

@@ -1,5 +1,7 @@
 //! Step three: the codes, and the preorder header that describes them.
 
+use arrayvec::ArrayVec;
+
 use super::{Bits, Frequencies};
 use crate::Defect;
 use crate::bits::BitReader;
@@ -14,16 +16,19 @@ pub(crate) struct Leaf {
     pub(crate) depth: u8,
 }
 
+/// Not on the heap: a file may have a trie every few bytes, and a decoder allocates for none.
+pub(crate) type Leaves = ArrayVec<Leaf, 256>;
+
 /// A prefix code: a binary tree whose leaves are bytes, and whose paths are their codes.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Trie {
     /// From left to right. Every inner node has two children, so the depths fix the shape.
-    leaves: Vec<Leaf>,
+    leaves: Leaves,
 }
 
 impl Trie {
     /// `leaves` must be those of a whole tree, from left to right.
-    pub(crate) fn from_leaves(leaves: Vec<Leaf>) -> Self {
+    pub(crate) fn from_leaves(leaves: Leaves) -> Self {
         Self { leaves }
     }
 
@@ -79,7 +84,7 @@ impl Trie {
 
     /// The reverse of [`Trie::header`].
     pub(crate) fn read(bits: &mut BitReader) -> Result<Self, Defect> {
-        let mut leaves = Vec::with_capacity(256);
+        let mut leaves = Leaves::new();
         let mut seen = [false; 256];
         let mut unvisited = Unvisited::ALL;
         while let Some(subtree) = unvisited.next_depth() {

@@ -3,7 +3,7 @@
 
 use std::ops::Range;
 
-use crate::huffman::{Leaf, Node, Tree, Trie};
+use crate::huffman::{Leaf, Leaves, Node, Tree, Trie};
 
 /// A complete subtree: 2 to the `height` leaves of one depth.
 struct Group {
@@ -31,30 +31,30 @@ pub(super) fn arrange(tree: &Tree) -> Trie {
     // Subtrees in order of depth always fit together. A lone leaf comes before its sibling, which
     // is the side where the kernels have a shortcut for it.
     groups.sort_unstable_by_key(|group| (group.root_depth, group.height));
-    let mut arranged = Vec::with_capacity(leaves.len());
+    let mut arranged = Leaves::new();
     for group in groups {
-        arranged.extend_from_slice(&leaves[group.leaves]);
+        arranged.extend(leaves[group.leaves].iter().copied());
     }
     Trie::from_leaves(arranged)
 }
 
 /// The merges in reverse visit the nodes from the heaviest to the lightest, and so level by level.
-fn leaves_by_falling_weight(tree: &Tree) -> Vec<Leaf> {
+fn leaves_by_falling_weight(tree: &Tree) -> Leaves {
     let nodes = tree.nodes();
-    let mut depths = vec![0; nodes.len()];
-    let mut leaves = Vec::with_capacity(nodes.len() / 2 + 1);
-    if let [Node::Leaf { byte, .. }] = *nodes {
-        leaves.push(Leaf { byte, depth: 0 });
-    }
+    let first_inner = nodes.len() / 2 + 1;
+    let (mut depths, mut order, mut found) = ([0; 512], [0; 257], 0);
     for (index, node) in nodes.iter().enumerate().rev() {
         let Node::Inner { children: [lighter, heavier], .. } = *node else { break };
-        let depth = depths[index] + 1;
         for child in [heavier, lighter] {
-            match nodes[child] {
-                Node::Leaf { byte, .. } => leaves.push(Leaf { byte, depth }),
-                Node::Inner { .. } => depths[child] = depth,
-            }
+            depths[child] = depths[index] + 1;
+            // Noting every child and keeping only a leaf is cheaper than a branch.
+            order[found] = child as u16;
+            found += usize::from(child < first_inner);
         }
     }
-    leaves
+    let leaf = |&index: &u16| match nodes[usize::from(index)] {
+        Node::Leaf { byte, .. } => Leaf { byte, depth: depths[usize::from(index)] },
+        Node::Inner { .. } => unreachable!("the leaves come first"),
+    };
+    order[..first_inner].iter().map(leaf).collect()
 }

@@ -1,5 +1,7 @@
 //! A trie as the node order walks it.
 
+use arrayvec::ArrayVec;
+
 use crate::huffman::{Leaf, Trie};
 use crate::kernel::Table;
 
@@ -11,12 +13,12 @@ pub(super) enum Node {
     /// A subtree whose leaves all lie `width` levels down: takes `width` bits for each byte.
     Packed { first_rank: u8, width: u8 },
     /// Takes one bit for each byte: 1 for the ranks from `pivot` on. Its 0 child is the next node.
-    Split { pivot: u8, one_child: usize },
+    Split { pivot: u8, one_child: u16 },
 }
 
 pub(super) struct Plan {
     /// In preorder.
-    pub(super) nodes: Vec<Node>,
+    pub(super) nodes: ArrayVec<Node, 511>,
     /// By rank. The second half lets a table start at any rank.
     bytes: [u8; 512],
 }
@@ -24,7 +26,7 @@ pub(super) struct Plan {
 impl Plan {
     /// With `nested`, the root is a split even if it could be packed.
     pub(super) fn new(trie: &Trie, nested: bool) -> Self {
-        let mut plan = Self { nodes: Vec::with_capacity(128), bytes: [0; 512] };
+        let mut plan = Self { nodes: ArrayVec::new(), bytes: [0; 512] };
         for (byte, leaf) in plan.bytes.iter_mut().zip(trie.leaves()) {
             *byte = leaf.byte;
         }
@@ -49,7 +51,7 @@ impl Plan {
         let index = self.nodes.len();
         self.nodes.push(Node::Split { pivot: 0, one_child: 0 });
         let pivot = self.add_subtree(leaves, rank, depth + 1, true);
-        self.nodes[index] = Node::Split { pivot: pivot as u8, one_child: self.nodes.len() };
+        self.nodes[index] = Node::Split { pivot: pivot as u8, one_child: self.nodes.len() as u16 };
         self.add_subtree(leaves, pivot, depth + 1, true)
     }
 

@@ -1,5 +1,7 @@
 //! The textbook layout: the trie's header, and then each byte's code in input order.
 
+use arrayvec::ArrayVec;
+
 use crate::Defect;
 use crate::bits::{BitReader, BitWriter, Codeword};
 use crate::buffer::Buffer;
@@ -55,9 +57,9 @@ pub(super) fn decode<'a>(
 /// intervals of the leaves follow each other from left to right.
 struct Codes<'a> {
     leaves: &'a [Leaf],
-    starts: Vec<u64>,
+    starts: ArrayVec<u64, 256>,
     /// By the first `table_bits` bits: the first leaf that they can lead to.
-    table: Vec<Leaf>,
+    table: ArrayVec<Leaf, { 1 << TABLE_BITS }>,
     table_bits: u8,
 }
 
@@ -66,16 +68,17 @@ impl<'a> Codes<'a> {
     fn new(trie: &'a Trie, len: usize) -> Self {
         let leaves = trie.leaves();
         let table_bits = (len.ilog2() as usize + 1).min(TABLE_BITS) as u8;
-        let mut starts = Vec::with_capacity(leaves.len());
-        let mut table = Vec::with_capacity(1 << table_bits);
+        let mut codes =
+            Self { leaves, starts: ArrayVec::new(), table: ArrayVec::new(), table_bits };
         let mut start = 0u64;
         for &leaf in leaves {
-            starts.push(start);
+            codes.starts.push(start);
             let last = start + (u64::MAX >> leaf.depth);
-            table.resize((last >> (64 - table_bits)) as usize + 1, leaf);
+            let entries = (last >> (64 - table_bits)) as usize + 1 - codes.table.len();
+            codes.table.extend(std::iter::repeat_n(leaf, entries));
             start = last.wrapping_add(1);
         }
-        Self { leaves, starts, table, table_bits }
+        codes
     }
 
     #[inline]

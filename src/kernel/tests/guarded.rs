@@ -23,7 +23,7 @@ impl Fence {
     /// `contents`, and then `spare` bytes of rubbish.
     pub(super) fn around(self, contents: &[u8], spare: usize) -> Guarded {
         let (page, len) = (rustix::param::page_size(), contents.len() + spare);
-        let inner = len.next_multiple_of(page);
+        let inner = len.max(1).next_multiple_of(page);
         let mapping_len = inner + 2 * page;
         // SAFETY: the mapping is new, and the pages that are opened lie within it.
         let mapping = unsafe {

@@ -27,7 +27,7 @@ pub(in crate::segment) fn decode(
                 None => walk.body.take_bits(len)?,
             };
             let bitmap = kernel.bitmap(bits, len);
-            let (zeros, ones) = walk.children([1, one_child], bitmap, children, spare)?;
+            let (zeros, ones) = walk.children([1, one_child.into()], bitmap, children, spare)?;
             kernel.merge(bitmap, zeros, ones, tile);
         } else {
             walk.subtree(0, len, tile, spare)?;
@@ -61,7 +61,8 @@ impl Walk<'_, '_> {
             }
             Node::Split { one_child, .. } => {
                 let bitmap = self.kernel.bitmap(self.body.take_bits(len)?, len);
-                let (zeros, ones) = self.children([node + 1, one_child], bitmap, spare, output)?;
+                let (zeros, ones) =
+                    self.children([node + 1, one_child.into()], bitmap, spare, output)?;
                 self.kernel.merge(bitmap, zeros, ones, output);
             }
         }

@@ -72,7 +72,7 @@ impl Walk<'_> {
 
                 let above_ones = &mut spare[ones.next_multiple_of(ALIGN)..];
                 self.subtree(node + 1, len - ones, here, above_ones, None);
-                self.subtree(one_child, ones, spare, here, None);
+                self.subtree(one_child.into(), ones, spare, here, None);
             }
         }
     }

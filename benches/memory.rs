@@ -5,14 +5,14 @@
 //! The two take turns, each with memory that it has used before, and the best run of each counts.
 //! huff's time is the whole library call, with its search and its checksum. Huff0 has no checksum.
 
-mod huff0;
+mod common;
 
-use std::error::Error;
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::time::{Duration, Instant};
 
-use huff0::Huff0;
+use common::huff0::{self, Huff0};
+use common::{Result, time};
 use huffpack::{Codec, Kernel, Mode};
 
 /// Each file gets at least this many rounds, and at least this much time.
@@ -31,23 +31,16 @@ struct Measurement {
     huff: Times,
     huff0: Times,
     huff_size: usize,
-    /// The smaller of its sizes with the two block lengths.
     huff0_size: usize,
 }
 
-fn main() -> Result<(), Box<dyn Error>> {
-    let (mut mode, mut folders) = (Mode::Fast, Vec::new());
-    for argument in std::env::args_os().skip(1) {
-        match argument.to_str() {
-            Some("--bench") => {}
-            Some("--best") => mode = Mode::Best,
-            Some("--plain") => mode = Mode::Plain,
-            _ => folders.push(PathBuf::from(argument)),
-        }
-    }
-    if folders.is_empty() {
-        return Err("name a folder of files to measure, after `--`".into());
-    }
+fn main() -> Result<()> {
+    let (flags, folders) = common::arguments(&["--best", "--plain"])?;
+    let mode = match flags.last() {
+        Some(&"--best") => Mode::Best,
+        Some(_) => Mode::Plain,
+        None => Mode::Fast,
+    };
     let kernel = Kernel::from_env().map_err(|error| error.to_string())?;
     let codec = Codec::new().with_kernel(kernel).with_mode(mode);
     for folder in folders {
@@ -57,24 +50,15 @@ fn main() -> Result<(), Box<dyn Error>> {
     Ok(())
 }
 
-fn report(codec: &Codec, folder: &Path) -> Result<(), Box<dyn Error>> {
-    let entries = fs::read_dir(folder)?.map(|entry| Ok(entry?.path()));
-    let mut paths = entries.collect::<std::io::Result<Vec<_>>>()?;
-    paths.sort();
+fn report(codec: &Codec, folder: &Path) -> Result<()> {
     println!("{:16}{:>24}{:>24}{:>18}", "", "compress, GB/s", "decompress, GB/s", "size, %");
     let (speeds, sizes) = ("    huff   Huff0   ratio", "     huff    Huff0");
     println!("{:16}{speeds}{speeds}{sizes}", "");
 
     let mut all = Vec::new();
-    for path in paths.iter().filter(|path| path.is_file()) {
-        let input = fs::read(path)?;
-        if !input.is_empty() {
-            all.push(measure(codec, &input)?);
-            print_row(
-                &path.file_name().unwrap_or_default().to_string_lossy(),
-                &all[all.len() - 1..],
-            );
-        }
+    for path in common::files_in(folder)? {
+        all.push(measure(codec, &fs::read(&path)?)?);
+        print_row(&path.file_name().unwrap_or_default().to_string_lossy(), &all[all.len() - 1..]);
     }
     print_row("all", &all);
     Ok(())
@@ -96,7 +80,7 @@ fn print_row(name: &str, files: &[Measurement]) {
     println!("{:9.2}{:9.2}", percent(|file| file.huff_size), percent(|file| file.huff0_size));
 }
 
-fn measure(codec: &Codec, input: &[u8]) -> Result<Measurement, huffpack::Error> {
+fn measure(codec: &Codec, input: &[u8]) -> Result<Measurement> {
     let mut peer = Huff0::new(huff0::FASTEST_BLOCK, input.len());
     let (mut packed, mut output) = (Vec::new(), vec![0; input.len()]);
     let [mut huff, mut huff0] = [Times { compress: f64::MAX, decompress: f64::MAX }; 2];
@@ -114,16 +98,6 @@ fn measure(codec: &Codec, input: &[u8]) -> Result<Measurement, huffpack::Error> 
         assert!(output == input, "Huff0's round trip differs");
         rounds += 1;
     }
-    let mut small_blocks = Huff0::new(huff0::SMALL_BLOCK, input.len());
-    small_blocks.compress(input);
-    let huff0_size = peer.size().min(small_blocks.size());
+    let huff0_size = huff0::smallest_size(input);
     Ok(Measurement { len: input.len(), huff, huff0, huff_size: packed.len(), huff0_size })
-}
-
-/// Runs `work`, and keeps its time if that is the best so far.
-fn time<T>(best: &mut f64, work: impl FnOnce() -> T) -> T {
-    let start = Instant::now();
-    let outcome = work();
-    *best = best.min(start.elapsed().as_secs_f64());
-    outcome
 }

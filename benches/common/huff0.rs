@@ -38,13 +38,23 @@ unsafe extern "C" {
 pub const FASTEST_BLOCK: usize = 128 << 10;
 
 /// The default of its own command line, where it follows drifting statistics more closely.
-pub const SMALL_BLOCK: usize = 32 << 10;
+const SMALL_BLOCK: usize = 32 << 10;
 
 /// What a container would spend on each block's length.
 const BLOCK_HEADER: usize = 3;
 
 const TABLE_LOG: c_uint = 11;
 const MAX_TABLE_LOG: u32 = 12;
+
+/// The smaller of its sizes with the two lengths of block.
+pub fn smallest_size(input: &[u8]) -> usize {
+    let size = |block_len| {
+        let mut coder = Huff0::new(block_len, input.len());
+        coder.compress(input);
+        coder.size()
+    };
+    size(FASTEST_BLOCK).min(size(SMALL_BLOCK))
+}
 
 /// One input, compressed. Its memory is reused from run to run.
 pub struct Huff0 {
@@ -66,7 +76,7 @@ impl Huff0 {
         Self { block_len, packed, sizes: Vec::new(), workspace: vec![0; 4096], flags }
     }
 
-    pub fn size(&self) -> usize {
+    fn size(&self) -> usize {
         self.sizes.iter().map(|size| size + BLOCK_HEADER).sum()
     }
 
