@@ -1,8 +1,9 @@
 //! The back end for x86-64 CPUs with AVX-512 VBMI2: Ice Lake, Zen 4 and later.
 //!
 //! `vpcompressb` and `vpexpandb` are a split and a merge of 64 bytes. They always work between
-//! registers here, because their forms with memory are microcoded on Zen 4.
+//! registers here: the form of `vpcompressb` that stores is very slow on Zen 4.
 
+use std::arch::asm;
 use std::arch::x86_64::*;
 use std::hint::black_box;
 
@@ -220,7 +221,12 @@ unsafe fn merge<const LEAF: bool>(
             _mm512_mask_expand_epi8(next, !mask, next)
         };
         // SAFETY: likewise.
-        let next = unsafe { _mm512_loadu_si512(ones.as_ptr().add(count).cast()) };
+        let mut next = unsafe { _mm512_loadu_si512(ones.as_ptr().add(count).cast()) };
+        // The compiler would fold the load into the expansion, and make it wait for the mask.
+        // SAFETY: there is no instruction.
+        unsafe {
+            asm!("/* {} */", inout(zmm_reg) next, options(pure, nomem, nostack, preserves_flags))
+        };
         store(_mm512_mask_expand_epi8(from_zeros, mask, next), output);
         count += mask.count_ones() as usize;
     }
