@@ -59,11 +59,18 @@ impl<'a> BitReader<'a> {
     }
 }
 
-/// A code of at most 32 bits, held as a number.
+/// One or two codes of at most 56 bits together, held as a number.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Codeword {
-    pub(crate) value: u32,
-    pub(crate) len: u32,
+    value: u64,
+    len: u32,
+}
+
+impl Codeword {
+    #[inline]
+    pub(crate) fn followed_by(self, next: Self) -> Self {
+        Self { value: self.value << next.len | next.value, len: self.len + next.len }
+    }
 }
 
 impl From<&Bits> for Codeword {
@@ -89,7 +96,7 @@ impl<'a> BitWriter<'a> {
         bytes[..whole_bytes].copy_from_slice(&prefix.as_raw_slice()[..whole_bytes]);
         let mut writer = Self { bytes, whole_bytes, pending: 0, pending_len: 0 };
         for bit in &prefix[whole_bytes * 8..] {
-            writer.write(Codeword { value: u32::from(*bit), len: 1 });
+            writer.write(Codeword { value: u64::from(*bit), len: 1 });
         }
         writer
     }
@@ -97,7 +104,7 @@ impl<'a> BitWriter<'a> {
     /// Appends a code of at least one bit.
     #[inline]
     pub(crate) fn write(&mut self, code: Codeword) {
-        self.pending = self.pending << code.len | u64::from(code.value);
+        self.pending = self.pending << code.len | code.value;
         self.pending_len += code.len;
         // Storing every time is cheaper than a branch that cannot be predicted.
         let word = self.pending << (64 - self.pending_len);

@@ -20,12 +20,20 @@ impl Track {
 
     /// Runs a line whose output is thrown away. A simple one is spared the shell's start.
     pub fn run(&self, line: &str) -> Result<()> {
-        let needs_shell = line.contains(['|', ';', '<', '>']);
-        let words = if needs_shell { vec!["sh", "-ec", line] } else { line.split(' ').collect() };
-        let binaries = Path::new(env!("CARGO_BIN_EXE_huff")).with_file_name("");
-        let mut command = Command::new(words[0]);
-        command.args(&words[1..]).current_dir(self.0.path()).stdout(Stdio::null());
-        command.env("PATH", format!("{}:{}", binaries.display(), std::env::var("PATH")?));
+        let huff = env!("CARGO_BIN_EXE_huff");
+        let mut command;
+        if line.contains(['|', ';', '<', '>']) {
+            let binaries = Path::new(huff).with_file_name("");
+            command = Command::new("/bin/sh");
+            command.env("PATH", format!("{}:{}", binaries.display(), std::env::var("PATH")?));
+            command.args(["-ec", line]);
+        } else {
+            // To search another PATH, this large process would have to fork, which takes 20 ms.
+            let mut words = line.split(' ').map(|word| if word == "huff" { huff } else { word });
+            command = Command::new(words.next().unwrap_or_default());
+            command.args(words);
+        }
+        command.current_dir(self.0.path()).stdout(Stdio::null());
         // cargo sets this, and it would make every program search for its libraries.
         command.env_remove("LD_LIBRARY_PATH");
         match command.status() {

@@ -6,6 +6,7 @@
 use std::arch::asm;
 use std::arch::x86_64::*;
 use std::hint::black_box;
+use std::mem::MaybeUninit;
 
 use super::planes::Lanes;
 use super::tables::{BIT_OFFSETS, CLOSE_UP, SPREAD_OUT, pattern};
@@ -51,11 +52,11 @@ fn count(bytes: &[u8]) -> Counts {
     /// Small enough for the bins to stay in the first-level cache.
     const BATCH: usize = 64;
     /// A bin's spare step takes the filler, and keeps the bins out of each other's cache sets.
-    #[repr(align(64))]
-    struct Bins([[Step; BATCH + 1]; 4]);
+    type Bin = [__m512i; BATCH + 1];
 
     let (steps, rest) = bytes.as_chunks::<STEP>();
-    let mut bins = Bins([[[0; STEP]; BATCH + 1]; 4]);
+    let mut bins = [const { MaybeUninit::<Bin>::uninit() }; 4];
+    let bins = bins.each_mut().map(|bin| bin.as_mut_ptr().cast::<u8>());
     let mut sums = [[_mm512_setzero_si512(); 8]; 4];
     let mut fillers = [0; 4];
     for batch in steps.chunks(BATCH) {
@@ -65,17 +66,21 @@ fn count(bytes: &[u8]) -> Counts {
             let top = _mm512_movepi8_mask(bytes);
             let next = _mm512_movepi8_mask(_mm512_add_epi8(bytes, bytes));
             let masks = [!top & !next, !top & next, top & !next, top & next];
-            for ((bin, len), mask) in bins.0.iter_mut().zip(&mut lens).zip(masks) {
+            for ((bin, len), mask) in bins.into_iter().zip(&mut lens).zip(masks) {
                 let members = _mm512_mask_compress_epi8(bytes, mask, bytes);
                 // SAFETY: a bin grows by at most a step each time, and has one for each in a batch.
-                unsafe { _mm512_storeu_si512(bin.as_mut_ptr().byte_add(*len).cast(), members) };
+                unsafe { _mm512_storeu_si512(bin.add(*len).cast(), members) };
                 *len += mask.count_ones() as usize;
             }
         }
-        for (index, (bin, len)) in bins.0.iter_mut().zip(lens).enumerate() {
-            bin.as_flattened_mut()[len..][..STEP].fill(0);
+        for (index, (bin, len)) in bins.into_iter().zip(lens).enumerate() {
+            // SAFETY: the bin has a spare step, and is written from its start to the filler's end.
+            let filled = unsafe {
+                _mm512_storeu_si512(bin.add(len).cast(), _mm512_setzero_si512());
+                std::slice::from_raw_parts(bin.cast(), len.div_ceil(STEP))
+            };
             fillers[index] += len.next_multiple_of(STEP) - len;
-            count_low_six_bits(&bin[..len.div_ceil(STEP)], &mut sums[index]);
+            count_low_six_bits(filled, &mut sums[index]);
         }
     }
 

@@ -16,6 +16,7 @@ mod neon;
 mod planes;
 mod portable;
 mod statistics;
+mod swar;
 #[cfg(any(target_arch = "x86_64", all(target_arch = "aarch64", target_endian = "little")))]
 mod tables;
 #[cfg(all(test, unix))]
@@ -109,7 +110,7 @@ impl Kernel {
         match self.vector {
             // SAFETY: `bits` has a bit and `ones` a byte for each of `bytes`, as sliced above.
             Some(vector) => unsafe { vector.split(bytes, pivot, keep, bits, ones) },
-            None => portable::split(bytes.as_flattened_mut(), pivot, bits, ones),
+            None => portable::split(bytes.as_flattened_mut(), pivot, keep, bits, ones),
         }
     }
 

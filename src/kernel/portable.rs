@@ -4,8 +4,9 @@
 
 use std::ops::Range;
 
+use super::swar::{self, Selection};
 use super::vector::Word;
-use super::{Counts, Planes, Table, Zeros};
+use super::{Counts, Keep, Planes, Table, Zeros};
 
 /// The eight bytes from `offset` as a little-endian number, with zeros for those past the end.
 #[inline]
@@ -19,22 +20,18 @@ pub(super) fn word_at(bytes: &[u8], offset: usize) -> u64 {
 
 #[inline(always)]
 pub(super) fn count(bytes: &[u8]) -> Counts {
-    const TABLES: usize = 8;
-    let (groups, rest) = bytes.as_chunks::<TABLES>();
+    // A repeated byte would wait for its own last increment, so neighbours use different tables.
+    // The spare entries keep the tables' copies of one counter out of one cache set.
+    let mut tables = [[0u32; 256 + 8]; 8];
+    let (groups, rest) = bytes.as_chunks::<8>();
+    for group in groups {
+        for (table, &byte) in tables.iter_mut().zip(group) {
+            table[usize::from(byte)] += 1;
+        }
+    }
     let mut counts = [0; 256];
-    // Counters of 16 bits are quick to clear and to add up, and these batches cannot overflow them.
-    for batch in groups.chunks(usize::from(u16::MAX) / TABLES) {
-        // A repeated byte would wait for its own last increment, so neighbours use different
-        // tables. The spare entries keep one byte's counters out of one cache set.
-        let mut tables = [[0u16; 256 + 16]; TABLES];
-        for group in batch {
-            for (table, &byte) in tables.iter_mut().zip(group) {
-                table[usize::from(byte)] += 1;
-            }
-        }
-        for (byte, count) in counts.iter_mut().enumerate() {
-            *count += u32::from(tables.iter().map(|table| table[byte]).sum::<u16>());
-        }
+    for (byte, count) in counts.iter_mut().enumerate() {
+        *count = tables.iter().map(|table| table[byte]).sum();
     }
     for &byte in rest {
         counts[usize::from(byte)] += 1;
@@ -53,21 +50,23 @@ pub(super) fn translate(table: &Table, input: &[u8], output: &mut [u8]) {
     }
 }
 
-pub(super) fn split(bytes: &mut [u8], pivot: u8, bits: &mut [u8], ones: &mut [u8]) -> usize {
+pub(super) fn split(
+    bytes: &mut [u8],
+    pivot: u8,
+    keep: Keep,
+    bits: &mut [u8],
+    ones: &mut [u8],
+) -> usize {
     let mut count = 0;
     for (index, bits) in bits.iter_mut().enumerate() {
-        let group = word_at(bytes, 8 * index).to_le_bytes();
-        let (zeros, ones) = (&mut bytes[8 * index - count..][..8], &mut ones[count..][..8]);
-        let (mut flags, mut taken) = (0, 0);
-        for (position, byte) in group.into_iter().enumerate() {
-            // Writing to both sides and advancing one is cheaper than a branch.
-            zeros[(position - taken) % 8] = byte;
-            ones[taken % 8] = byte;
-            flags |= u8::from(byte >= pivot) << position;
-            taken += usize::from(byte >= pivot);
+        let word = word_at(bytes, 8 * index);
+        *bits = swar::at_least(word, pivot);
+        let (chosen, others) = (Selection::of(*bits), Selection::of(!*bits));
+        ones[count..][..8].copy_from_slice(&chosen.close_up(word).to_le_bytes());
+        if keep == Keep::Both {
+            bytes[8 * index - count..][..8].copy_from_slice(&others.close_up(word).to_le_bytes());
         }
-        *bits = flags;
-        count += taken;
+        count += chosen.len;
     }
     count
 }
@@ -82,51 +81,43 @@ pub(super) fn pack(bytes: &[u8], base: u8, width: usize, bits: &mut [u8]) {
 
 pub(super) fn merge(bits: &[u8], zeros: Zeros, ones: &[u8], output: &mut [u8]) {
     let mut taken = 0;
-    fill_by_eights(output, |index| {
-        let next_zeros = match zeros {
-            Zeros::Leaf(byte) => [byte; 8],
-            Zeros::Bytes(bytes) => word_at(bytes, 8 * index - taken).to_le_bytes(),
-        };
-        let candidates = [next_zeros, word_at(ones, taken).to_le_bytes()];
-        let (sources, count) = &MERGE_SOURCES[usize::from(bits[index])];
-        taken += usize::from(*count);
-        sources.map(|source| candidates.as_flattened()[usize::from(source % 16)])
-    });
+    fill_by_eights(
+        output,
+        #[inline(always)]
+        |index| {
+            let (chosen, others) = (Selection::of(bits[index]), Selection::of(!bits[index]));
+            let from_zeros = match zeros {
+                Zeros::Leaf(byte) => others.filled_with(byte),
+                Zeros::Bytes(bytes) => others.spread_out(word_at(bytes, 8 * index - taken)),
+            };
+            let from_ones = chosen.spread_out(word_at(ones, taken));
+            taken += chosen.len;
+            (from_zeros | from_ones).to_le_bytes()
+        },
+    );
 }
-
-/// For each 8 bits: where each byte comes from, among the next 8 zeros and then the next 8 ones,
-/// and the number of ones.
-static MERGE_SOURCES: [([u8; 8], u8); 256] = {
-    let mut table = [([0; 8], 0); 256];
-    let mut entry = 0;
-    while entry < 256 * 8 {
-        let (bits, position) = (entry / 8, entry % 8);
-        let (sources, ones) = &mut table[bits];
-        let bit = (bits >> position & 1) as u8;
-        sources[position] = if bit == 1 { 8 + *ones } else { position as u8 - *ones };
-        *ones += bit;
-        entry += 1;
-    }
-    table
-};
 
 pub(super) fn unpack(bits: &[u8], width: usize, table: &Table, output: &mut [u8]) {
     let mask = u8::MAX >> (8 - width);
-    fill_by_eights(output, |index| {
-        let word = word_at(bits, index * width);
-        std::array::from_fn(|i| table[usize::from((word >> (i * width)) as u8 & mask)])
-    });
+    fill_by_eights(
+        output,
+        #[inline(always)]
+        |index| {
+            let word = word_at(bits, index * width);
+            std::array::from_fn(|i| table[usize::from((word >> (i * width)) as u8 & mask)])
+        },
+    );
 }
 
 /// Fills `output` with the groups that `group` makes, the last one cut to fit.
 #[inline(always)]
 fn fill_by_eights(output: &mut [u8], mut group: impl FnMut(usize) -> [u8; 8]) {
-    for (index, target) in output.chunks_mut(8).enumerate() {
-        let group = group(index);
-        match target.first_chunk_mut() {
-            Some(whole) => *whole = group,
-            None => target.copy_from_slice(&group[..target.len()]),
-        }
+    let (wholes, rest) = output.as_chunks_mut();
+    for (index, whole) in wholes.iter_mut().enumerate() {
+        *whole = group(index);
+    }
+    if !rest.is_empty() {
+        rest.copy_from_slice(&group(wholes.len())[..rest.len()]);
     }
 }
 

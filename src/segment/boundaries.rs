@@ -26,21 +26,32 @@ impl Effort {
             Self::Thorough => 2 << 10,
         }
     }
+}
 
-    /// An estimate of the bits that a segment with these counts takes.
-    fn cost(self, kernel: Kernel, counts: &Counts) -> i64 {
+/// Ways to reckon the bits that a segment takes.
+#[derive(Clone, Copy)]
+enum Cost {
+    /// The entropy, and each trie twice: one takes as long to build as 10 kB take to code.
+    Cautious,
+    /// The entropy, and half of each trie: what this joins belongs together by any reckoning.
+    Eager,
+    /// The real Huffman code.
+    Exact,
+}
+
+impl Cost {
+    fn of(self, kernel: Kernel, counts: &Counts) -> i64 {
         let statistics = kernel.statistics(counts);
         let (stored, ideal) = (8 * u64::from(statistics.total), ideal_bits(statistics));
-        // A nested root's bitmap needs a trie too, which may have any number of leaves.
+        let trie = Trie::header_bits(statistics.distinct as usize) as u64;
         let is_nested = statistics.distinct > 1 && has_skewed_root(statistics);
         let coded = match self {
             _ if ideal >= stored => stored,
-            // A trie takes as long to build as 10 kB take to code, so it must pay for itself twice.
-            Self::Quick => {
-                let leaves = statistics.distinct as usize + if is_nested { 256 } else { 0 };
-                ideal + Trie::header_bits(leaves) as u64
-            }
-            Self::Thorough => huffman_bits(counts, statistics, is_nested),
+            // A nested root's bitmap needs a trie too, which may have every leaf.
+            Self::Cautious if is_nested => ideal + trie + Trie::header_bits(256) as u64,
+            Self::Cautious => ideal + trie,
+            Self::Eager => ideal - trie / 2,
+            Self::Exact => trie + huffman_bits(counts, statistics, is_nested),
         };
         (8 * HEADER_LEN as u64 + coded.min(stored)) as i64
     }
@@ -51,10 +62,10 @@ pub(super) fn ideal_bits(statistics: Statistics) -> u64 {
     Trie::header_bits(statistics.distinct as usize) as u64 + statistics.entropy_bits
 }
 
-/// The bits for a trie's header and its codes, a nested root's bitmap taken at its entropy.
+/// The bits for the codes, a nested root's bitmap taken at its entropy.
 fn huffman_bits(counts: &Counts, statistics: Statistics, is_nested: bool) -> u64 {
     let Statistics { total, distinct, top, .. } = statistics;
-    let mut bits = Trie::header_bits(distinct as usize) as u64;
+    let mut bits = 0;
     if let Some(tree) = Tree::build(&Frequencies::widen(counts)) {
         // A byte takes one bit at each inner node that it passes through.
         bits += tree.nodes()[distinct as usize..].iter().map(Node::weight).sum::<u64>();
@@ -86,6 +97,25 @@ impl Division {
         self.spans.iter().map(|span| (span.len, &self.counts[span.first_step]))
     }
 
+    fn join_all_that_gain(&mut self, cost: impl Fn(&Counts) -> i64) {
+        if self.spans.len() == 1 {
+            return;
+        }
+        for span in &mut self.spans {
+            span.cost = cost(&self.counts[span.first_step]);
+        }
+        for index in 0..self.spans.len() {
+            self.update_gain(index, &cost);
+        }
+        while let Some(index) = self.best_to_join() {
+            self.join(index);
+            self.update_gain(index, &cost);
+            if index > 0 {
+                self.update_gain(index - 1, &cost);
+            }
+        }
+    }
+
     /// The counts of a span and the next together.
     fn joined_counts(&self, index: usize) -> Counts {
         let [this, next] = [index, index + 1].map(|i| &self.counts[self.spans[i].first_step]);
@@ -115,26 +145,19 @@ impl Division {
 }
 
 pub(super) fn choose(kernel: Kernel, bytes: &[u8], effort: Effort) -> Division {
-    let cost = |counts: &Counts| effort.cost(kernel, counts);
     let steps = bytes.chunks(effort.step(bytes.len()));
-    let counts: Vec<_> = steps.clone().map(|step| kernel.count(step)).collect();
-    let spans = steps.zip(&counts).enumerate().map(|(first_step, (step, counts))| Span {
-        first_step,
-        len: step.len(),
-        cost: cost(counts),
-        gain: 0,
-    });
-    let mut division = Division { spans: spans.collect(), counts };
-
-    for index in 0..division.spans.len() {
-        division.update_gain(index, cost);
-    }
-    while let Some(index) = division.best_to_join() {
-        division.join(index);
-        division.update_gain(index, cost);
-        if index > 0 {
-            division.update_gain(index - 1, cost);
-        }
+    let span =
+        |(first_step, step): (_, &[u8])| Span { first_step, len: step.len(), cost: 0, gain: 0 };
+    let mut division = Division {
+        spans: steps.clone().enumerate().map(span).collect(),
+        counts: steps.map(|step| kernel.count(step)).collect(),
+    };
+    let costs: &[Cost] = match effort {
+        Effort::Quick => &[Cost::Cautious],
+        Effort::Thorough => &[Cost::Eager, Cost::Exact],
+    };
+    for cost in costs {
+        division.join_all_that_gain(|counts| cost.of(kernel, counts));
     }
     division
 }

@@ -5,7 +5,7 @@ use arrayvec::ArrayVec;
 use crate::Defect;
 use crate::bits::{BitReader, BitWriter, Codeword};
 use crate::buffer::Buffer;
-use crate::huffman::{Leaf, MAX_DEPTH, Trie};
+use crate::huffman::{Leaf, Trie};
 
 /// Codes up to this long are found with one lookup.
 const TABLE_BITS: usize = 11;
@@ -18,8 +18,14 @@ pub(super) fn encode(trie: &Trie, bytes: &[u8], bits: usize, output: &mut Buffer
         for (byte, code) in trie.codes() {
             codes[usize::from(byte)] = Codeword::from(&code);
         }
-        for &byte in bytes {
-            writer.write(codes[usize::from(byte)]);
+        let code = |byte: u8| codes[usize::from(byte)];
+        // A block has no code over 28 bits, so two fit in one write.
+        let (pairs, rest) = bytes.as_chunks();
+        for &[first, second] in pairs {
+            writer.write(code(first).followed_by(code(second)));
+        }
+        for &byte in rest {
+            writer.write(code(byte));
         }
     }
     let len = writer.finish();
@@ -37,16 +43,21 @@ pub(super) fn decode<'a>(
         return bits.finish();
     }
     let codes = Codes::new(trie, output.len());
-    let (mut window, mut available) = (0, 0);
-    for byte in output {
-        if available < usize::from(MAX_DEPTH) {
-            (window, available) = (bits.peek(), BitReader::PEEK_BITS);
+    // One peek has the bits for this many codes from the table.
+    for group in output.chunks_mut(BitReader::PEEK_BITS / TABLE_BITS) {
+        let mut window = bits.peek();
+        for byte in group {
+            let mut leaf = codes.first_leaf_at(window);
+            if leaf.depth <= codes.table_bits {
+                bits.skip(leaf.depth.into());
+                window <<= leaf.depth;
+            } else {
+                leaf = codes.search(bits.peek());
+                bits.skip(leaf.depth.into());
+                window = bits.peek();
+            }
+            *byte = leaf.byte;
         }
-        let leaf = codes.leaf_at(window);
-        *byte = leaf.byte;
-        window <<= leaf.depth;
-        available -= usize::from(leaf.depth);
-        bits.skip(leaf.depth.into());
     }
     bits.finish()
 }
@@ -82,11 +93,12 @@ impl<'a> Codes<'a> {
     }
 
     #[inline]
-    fn leaf_at(&self, window: u64) -> Leaf {
-        let leaf = self.table[(window >> (64 - self.table_bits)) as usize];
-        if leaf.depth <= self.table_bits {
-            return leaf;
-        }
+    fn first_leaf_at(&self, window: u64) -> Leaf {
+        self.table[(window >> (64 - self.table_bits)) as usize]
+    }
+
+    #[cold]
+    fn search(&self, window: u64) -> Leaf {
         self.leaves[self.starts.partition_point(|&start| start <= window) - 1]
     }
 }
