@@ -20,23 +20,40 @@ pub(super) fn word_at(bytes: &[u8], offset: usize) -> u64 {
 
 #[inline(always)]
 pub(super) fn count(bytes: &[u8]) -> Counts {
-    // A repeated byte would wait for its own last increment, so neighbours use different tables.
-    // The spare entries keep the tables' copies of one counter out of one cache set.
-    let mut tables = [[0u32; 256 + 8]; 8];
-    let (groups, rest) = bytes.as_chunks::<8>();
-    for group in groups {
-        for (table, &byte) in tables.iter_mut().zip(group) {
-            table[usize::from(byte)] += 1;
+    let mut counter = Counter::new();
+    counter.add(bytes);
+    counter.added_to([0; 256])
+}
+
+/// Counts bytes one by one. A repeated byte would wait for its own last increment, so neighbours
+/// use different tables. The spare entries keep one byte's counters out of one cache set.
+pub(super) struct Counter([[u32; 256 + 8]; 8]);
+
+impl Counter {
+    #[inline(always)]
+    pub(super) fn new() -> Self {
+        Self([[0; _]; _])
+    }
+
+    #[inline(always)]
+    pub(super) fn add(&mut self, bytes: &[u8]) {
+        let mut add_group = |group: &[u8]| {
+            for (table, &byte) in self.0.iter_mut().zip(group) {
+                table[usize::from(byte)] += 1;
+            }
+        };
+        let (groups, rest) = bytes.as_chunks::<8>();
+        groups.iter().for_each(|group| add_group(group));
+        add_group(rest);
+    }
+
+    #[inline(always)]
+    pub(super) fn added_to(&self, mut counts: Counts) -> Counts {
+        for (byte, count) in counts.iter_mut().enumerate() {
+            *count += self.0.iter().map(|table| table[byte]).sum::<u32>();
         }
+        counts
     }
-    let mut counts = [0; 256];
-    for (byte, count) in counts.iter_mut().enumerate() {
-        *count = tables.iter().map(|table| table[byte]).sum();
-    }
-    for &byte in rest {
-        counts[usize::from(byte)] += 1;
-    }
-    counts
 }
 
 #[inline(always)]

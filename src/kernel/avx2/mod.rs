@@ -1,12 +1,16 @@
 //! The back end for x86-64 CPUs since Haswell and Zen. It avoids `pdep` and `pext`, which are
 //! microcoded up to Zen 2.
 
+mod count;
+
 use std::arch::x86_64::*;
+
+use count::count;
 
 use super::planes::Lanes;
 use super::tables::{BYTE_PAIRS, CLOSE_UP, LIFT, REVERSE, SHUFFLES};
 use super::vector::{Step, Word, implement_vector};
-use super::{Counts, Table, portable};
+use super::{Table, portable};
 
 pub(super) struct Avx2(());
 
@@ -86,11 +90,6 @@ impl<const ROWS: usize> Lookup<ROWS> {
         }
         bytes
     }
-}
-
-#[target_feature(enable = "avx2")]
-fn count(bytes: &[u8]) -> Counts {
-    portable::count(bytes)
 }
 
 #[target_feature(enable = "avx2,popcnt")]
