@@ -51,7 +51,7 @@ pub(super) fn guess(kernel: Kernel, block: &[u8], scratch: &mut Buffer) -> Guess
         for plane in 0..stride {
             let statistics = kernel.statistics(&sum(eight[plane..].iter().step_by(stride)));
             estimate.bits += sample.block_bits(statistics);
-            estimate.guess.is_noise[plane] = is_noise(statistics);
+            estimate.guess.is_noise[plane] = is_noise(statistics, planes.is_some());
         }
         estimate
     };
@@ -69,9 +69,12 @@ pub(super) fn guess(kernel: Kernel, block: &[u8], scratch: &mut Buffer) -> Guess
     if planar.beats(&flat, PLANES_MARGIN) { planar.guess } else { flat.guess }
 }
 
-fn is_noise(sample: Statistics) -> bool {
+fn is_noise(sample: Statistics, is_plane: bool) -> bool {
+    // The leading bits of a mantissa lean towards small values, by 0.03 bits a byte (Benford's
+    // law). No prefix code gains from that, as long as no byte is twice as frequent as its share.
+    let lean = if is_plane && sample.top < sample.total / 128 + 24 { sample.total / 25 } else { 0 };
     sample.total >= MIN_NOISE_SAMPLE
-        && sample.entropy_bits + NOISE_SHORTFALL > 8 * u64::from(sample.total)
+        && sample.entropy_bits + NOISE_SHORTFALL + u64::from(lean) > 8 * u64::from(sample.total)
 }
 
 fn sum<'a>(planes: impl IntoIterator<Item = &'a Counts>) -> Counts {
