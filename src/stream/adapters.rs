@@ -39,8 +39,8 @@ impl Codec {
 ///
 /// Only [`Encoder::finish`] ends the frame. Dropping the encoder leaves data that reads as cut
 /// short, so an abandoned stream never passes for a whole one. [`Write::flush`] ends a block early,
-/// so that a decoder can hand on all that was written. A call that fails has lost nothing and can
-/// be repeated.
+/// so that a decoder can hand on all that was written. A `write` or `flush` that fails has lost
+/// nothing, and can be repeated.
 ///
 /// ```
 /// use std::io::Write;
@@ -67,7 +67,7 @@ impl<W: Write> Encoder<W> {
     ///
     /// # Errors
     ///
-    /// Those of the writer.
+    /// Those of the writer. The frame is then cut short, so the writer must be one that blocks.
     pub fn finish(mut self) -> io::Result<W> {
         self.end_block(true)?;
         self.flush()?;

@@ -2,6 +2,7 @@
 
 use std::io::{Read, Write};
 use std::os::fd::OwnedFd;
+use std::os::unix::fs::OpenOptionsExt;
 use std::os::unix::net::UnixStream;
 use std::thread;
 use std::time::Duration;
@@ -21,6 +22,7 @@ fn standard_input_is_read_from_where_it_stands() {
     let sandbox = Sandbox::new();
     sandbox.ok("(echo title; huff < in) > out");
     assert_eq!(sandbox.ok("(read -r; huff -d --offset 10) < out"), small()[10..]);
+    assert_eq!(sandbox.ok("(read -r; huff -dc /dev/stdin) < out"), small());
 }
 
 #[test]
@@ -52,6 +54,20 @@ fn descriptors_that_do_not_block() {
 }
 
 #[test]
+fn descriptors_for_direct_transfers() {
+    let sandbox = Sandbox::new();
+    if !sandbox.can("dd if=in of=out iflag=direct bs=4096") {
+        return;
+    }
+    let mut direct = std::fs::File::options();
+    direct.read(true).write(true).custom_flags(libc::O_DIRECT);
+    sandbox.write("in", huffpack::compress(&large()));
+    let [input, output] = ["in", "out"].map(|name| direct.open(sandbox.path(name)).unwrap());
+    assert!(sandbox.command("huff -d").stdin(input).stdout(output).status().unwrap().success());
+    assert!(sandbox.read("out") == large());
+}
+
+#[test]
 fn one_socket_as_both_input_and_output() {
     let (sandbox, (mut ours, theirs)) = (Sandbox::new(), UnixStream::pair().unwrap());
     ours.write_all(&small()).and_then(|()| ours.shutdown(std::net::Shutdown::Write)).unwrap();
@@ -74,6 +90,7 @@ fn descriptors_that_are_closed_or_face_the_wrong_way() {
             if call == "0>&1" { "same file" } else { "Bad file descriptor" },
         );
     }
+    sandbox.fails(1, "huff compress /dev/stdin new <&-", "Bad file descriptor");
     sandbox.fails(1, "huff compress - new 0>&1", "Bad file descriptor");
     sandbox.ok("huff compress in <&- >&- 2>&-");
     assert_eq!(sandbox.unpack("in.huff"), small());

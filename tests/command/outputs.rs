@@ -43,6 +43,7 @@ fn the_input_is_never_its_own_output() {
         "-f < in >> in",
         "-cf in 1<> hard",
         "-cf other in >> in",
+        "-cf other - < in >> in",
         "compress -f in /dev/stdout >> in",
         "compress -f in /dev/fd/7 7>> in",
     ] {
@@ -153,4 +154,12 @@ fn the_output_takes_the_owner_where_that_is_allowed() {
         {as_other} ./huff compress in"
     ));
     assert_eq!(attributes("d/in.huff"), (1234, 1234, 0o655));
+
+    // Nor can that user read a second input, or a folder that has to be synced.
+    let huff = format!("{as_other} ./huff compress -f");
+    let script = format!("cd d; echo a > a.txt; echo b > b.txt; chmod 600 b.txt; {huff} *.txt");
+    sandbox.fails(1, &script, "looks like a second input");
+    let script = format!("cd d; mkdir -m 733 closed; echo b > closed/b; {huff} --rm in closed/b");
+    sandbox.fails(1, &script, "cannot sync its folder");
+    assert_eq!([sandbox.read("d/b.txt"), sandbox.read("d/closed/b")], [b"b\n"; 2]);
 }

@@ -9,11 +9,27 @@ fn a_pattern_that_matches_two_files_destroys_neither() {
     for force in ["", "-f"] {
         sandbox.fails(1, &format!("huff compress {force} *.txt"), "b.txt: exists and looks like a");
         sandbox.fails(1, &format!("huff decompress {force} *.huff"), "use -m");
+        sandbox.fails(1, &format!("huff compress {force} *.huff"), "use -m");
     }
+    sandbox.fails(1, "echo 1 > log.1; echo 2 > log.2; huff compress log.*", "-m if it is an input");
     assert_eq!([sandbox.read("b.txt"), sandbox.unpack("b.huff")], [b"second\n"; 2]);
     // An earlier output is no second input, whatever it is called.
     sandbox.ok("huff compress a.txt c.txt; huff compress -f b.txt c.txt");
     assert_eq!(sandbox.unpack("c.txt"), b"second\n");
+}
+
+#[test]
+fn one_input_s_output_is_never_a_later_input() {
+    let sandbox = Sandbox::new();
+    sandbox.fails(1, "printf old > in.huff; huff -mf --rm in in.huff", "in.huff: is the same file");
+    assert_eq!((sandbox.read("in"), sandbox.unpack("in.huff.huff")), (small(), b"old".into()));
+}
+
+#[test]
+fn after_m_or_r_a_command_s_name_is_a_file() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("mkdir test; cp in test/a; cp in list; huff -r test; huff -m list");
+    assert_eq!([sandbox.unpack("test/a.huff"), sandbox.unpack("list.huff")], [small(), small()]);
 }
 
 #[test]

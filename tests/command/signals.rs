@@ -27,6 +27,19 @@ fn a_signal_removes_the_unfinished_output() {
 }
 
 #[test]
+fn a_signal_ends_even_the_first_process_of_a_container() {
+    let sandbox = Sandbox::new();
+    if !sandbox.can("unshare --pid --fork cat /proc/thread-self/children") {
+        return;
+    }
+    let mut child = sandbox.start("unshare --pid --fork huff compress - out");
+    sandbox.temporary();
+    sandbox.ok(&format!("kill $(cat /proc/{0}/task/{0}/children)", child.id()));
+    assert_eq!(wait_for(|| child.try_wait().unwrap()).code(), Some(128 + libc::SIGTERM));
+    assert_eq!(sandbox.names(), "in");
+}
+
+#[test]
 fn a_signal_that_was_ignored_stays_ignored() {
     let sandbox = Sandbox::new();
     for (signal, name) in SIGNALS {

@@ -98,8 +98,13 @@ fn a_bar_shows_where_the_size_is_known() {
 #[test]
 fn no_progress_shows_when_quiet_or_beside_data_or_off_a_terminal() {
     let sandbox = Sandbox::new();
-    let scripts =
-        ["huff -q > out", "huff | huff -d >&2", "huff | huff -d | cat >&2", "huff > a 2> b"];
+    let scripts = [
+        "huff compress -q > out",
+        "huff compress | huff decompress >&2",
+        "huff compress | huff decompress | cat >&2",
+        "huff > filtered",
+        "huff compress > a 2> b",
+    ];
     let terminals = scripts.map(|script| Terminal::start(&sandbox, script));
     std::thread::sleep(Duration::from_millis(1200));
     for terminal in terminals {

@@ -8,10 +8,13 @@ use huffpack::{Codec, Defect, Kernel, Summary};
 
 use crate::Status;
 use crate::args::{Action, Conversion, Verbosity};
+use crate::guard::Guard;
 use crate::input::Input;
 use crate::message::{self, blame};
 use crate::operands::{self, Form, Location};
-use crate::output::{self, Durability, Output};
+use crate::os::{self, FileId};
+use crate::output::{Durability, Output};
+use crate::sink::STDOUT;
 
 pub fn run(request: &Conversion) -> Result<Status> {
     let kernel = Kernel::from_env().context("HUFF_KERNEL")?;
@@ -19,12 +22,17 @@ pub fn run(request: &Conversion) -> Result<Status> {
     if let Some(threads) = request.threads {
         codec = codec.with_threads(threads);
     }
+    let (from, to) = match request.action {
+        Action::Compress => (Form::Original, Form::Compressed),
+        Action::Decompress | Action::Test => (Form::Compressed, Form::Original),
+    };
+    let guard = Guard::new(&request.inputs, to, request.force);
     if request.action != Action::Test && matches!(request.output, Some(Location::Standard)) {
-        output::check_stdout_against(&request.inputs)?;
+        let stdout = os::stdout().ok().and_then(|file| FileId::of_file(&file));
+        guard.check_not_input(stdout, None).context(STDOUT)?;
     }
-    let converter = Converter { request, codec, kernel };
-    let form = if request.action == Action::Compress { Form::Original } else { Form::Compressed };
-    let inputs = operands::expand(&request.inputs, request.recursive, form);
+    let converter = Converter { request, codec, kernel, guard };
+    let inputs = operands::expand(&request.inputs, request.recursive, from);
     Ok(Status::of_all(inputs.map(|input| converter.convert(&input?))))
 }
 
@@ -32,6 +40,7 @@ struct Converter<'a> {
     request: &'a Conversion,
     codec: Codec,
     kernel: Kernel,
+    guard: Guard,
 }
 
 impl Converter<'_> {
@@ -42,13 +51,13 @@ impl Converter<'_> {
         {
             bail!("{}: is a folder; use -r for the files in it", message::escape(path));
         }
-        let (mut input, form) = match action {
-            Action::Compress => (Input::open(location)?, Form::Compressed),
-            _ => (Input::open_compressed(location, force)?, Form::Original),
+        let mut input = match action {
+            Action::Compress => Input::open(location)?,
+            _ => Input::open_compressed(location, force)?,
         };
         let mut output = match action {
             Action::Test => None,
-            _ => Some(Output::create(&self.destination(&mut input)?, &input, form, force)?),
+            _ => Some(Output::create(&self.destination(&mut input)?, &input, &self.guard)?),
         };
 
         let start = Instant::now();
@@ -95,9 +104,11 @@ impl Converter<'_> {
     }
 
     fn transfer(&self, input: &mut Input, mut output: Option<&mut Output>) -> Result<Summary> {
-        // The bar redraws its line, so nothing else may be writing to the screen.
-        let is_quiet = self.request.verbosity == Verbosity::Quiet;
-        if !is_quiet && !output.as_deref().is_some_and(Output::may_be_shown) {
+        // The bar redraws its line, so nothing else may be writing to the screen. A program that
+        // feeds huff as its filter may be, as `tar -v` is.
+        let is_screen_shared = output.as_deref().is_some_and(Output::may_be_shown)
+            || (self.request.is_filter && !input.is_regular());
+        if self.request.verbosity != Verbosity::Quiet && !is_screen_shared {
             input.show_progress();
         }
         let outcome = match &mut output {

@@ -7,6 +7,7 @@ use std::time::Duration;
 
 use anyhow::{Context, Result, bail, ensure};
 
+use crate::links::{self, Target};
 use crate::message::escape;
 use crate::operands::Location;
 use crate::os::{self, FileId};
@@ -33,7 +34,7 @@ impl Input {
     pub fn open(location: &Location) -> Result<Self> {
         let (name, path, file) = match location {
             Location::Standard => ("standard input".into(), None, os::stdin()),
-            Location::Path(path) => (escape(path), Some(path.clone()), File::open(path)),
+            Location::Path(path) => (escape(path), Some(path.clone()), open_path(path)),
         };
         let opened = file.and_then(|file| Ok((file.metadata()?, file)));
         let (metadata, file) = opened.with_context(|| format!("{name}: cannot open"))?;
@@ -115,7 +116,10 @@ impl Input {
 
     fn read_when_ready(&mut self, target: &mut [u8]) -> io::Result<usize> {
         if self.is_regular() {
-            return self.file.read(target);
+            return match self.file.read(target) {
+                Err(error) if os::leave_direct_mode(&self.file, &error) => self.file.read(target),
+                outcome => outcome,
+            };
         }
         if os::wait_until_readable(&self.file, self.patience)? {
             match self.file.read(target) {
@@ -124,6 +128,13 @@ impl Input {
             }
         }
         Err(io::ErrorKind::Interrupted.into())
+    }
+}
+
+fn open_path(path: &Path) -> io::Result<File> {
+    match links::follow(path)? {
+        Target::Descriptor(file) => Ok(file),
+        Target::Nameless | Target::Name(_) => File::open(path),
     }
 }
 

@@ -3,7 +3,9 @@
 mod args;
 mod convert;
 mod explain;
+mod guard;
 mod input;
+mod links;
 mod list;
 mod message;
 mod operands;

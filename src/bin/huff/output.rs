@@ -1,23 +1,19 @@
 //! Writing an output so that nothing is lost if the work fails.
 
 use std::fs::{self, File, Metadata};
-use std::io::{self, ErrorKind, IsTerminal, Read};
-use std::path::{Path, PathBuf};
+use std::io::{ErrorKind, IsTerminal};
+use std::path::Path;
 
-use anyhow::{Context, Result, anyhow, bail, ensure};
-use huffpack::Defect;
+use anyhow::{Context, Result, bail, ensure};
 
+use crate::guard::Guard;
 use crate::input::Input;
+use crate::links::{self, Target};
 use crate::message::escape;
 use crate::operands::{Form, Location};
 use crate::os::{self, FileId};
 use crate::sink::{STDOUT, Sink};
-use crate::temporary::{Temporary, folder_of};
-
-/// As many as Linux follows.
-const MAX_LINKS: usize = 40;
-
-const SAME_FILE: &str = "is the same file as the input; name another output";
+use crate::temporary::Temporary;
 
 pub struct Output {
     /// For messages.
@@ -36,25 +32,23 @@ pub enum Durability {
 }
 
 impl Output {
-    /// Prepares to write what becomes of `input`, in `form`.
-    pub fn create(location: &Location, input: &Input, form: Form, force: bool) -> Result<Self> {
-        let name = match location {
-            Location::Standard => STDOUT.into(),
-            Location::Path(path) => escape(path),
-        };
-        let opened = match location {
-            Location::Standard => os::stdout().map(|file| (file, None)).context("cannot write"),
-            Location::Path(path) => open(path, input, form, force),
+    /// Prepares to write what becomes of `input`.
+    pub fn create(location: &Location, input: &Input, guard: &Guard) -> Result<Self> {
+        let (name, opened) = match location {
+            Location::Standard => {
+                (STDOUT.into(), os::stdout().map(|file| (file, None)).context("cannot write"))
+            }
+            Location::Path(path) => (escape(path), open(path, input, guard)),
         };
         let (file, temporary) = opened.with_context(|| name.clone())?;
         if temporary.is_none() {
-            ensure!(!is_same(FileId::of_file(&file), input.id()), "{name}: {SAME_FILE}");
+            guard.check_not_input(FileId::of_file(&file), Some(input)).context(name.clone())?;
             ensure!(
-                force || form == Form::Original || !file.is_terminal(),
+                guard.force || guard.form == Form::Original || !file.is_terminal(),
                 "{name}: will not write compressed data to a terminal; use -f, or see 'huff --help'"
             );
         }
-        Ok(Self { name, sink: Sink::new(file), temporary, force })
+        Ok(Self { name, sink: Sink::new(file), temporary, force: guard.force })
     }
 
     /// Whether this is a regular file of huff's own making.
@@ -80,8 +74,12 @@ impl Output {
             return sink.close().with_context(|| failed("write"));
         };
         os::set_attributes(sink.file(), attributes);
+        let mut folder = None;
         if durability == Durability::OnDisk {
             sink.file().sync_all().with_context(|| failed("sync"))?;
+            // If this fails, the old target is still there.
+            folder =
+                os::open_to_sync(temporary.folder()).with_context(|| failed("sync its folder"))?;
         }
         sink.close().with_context(|| failed("write"))?;
         match temporary.rename(force) {
@@ -90,14 +88,11 @@ impl Output {
             }
             outcome => outcome.with_context(|| failed("create"))?,
         }
-        if durability == Durability::OnDisk {
-            os::sync_folder(temporary.folder()).with_context(|| failed("sync its folder"))?;
-        }
-        Ok(())
+        folder.as_ref().map_or(Ok(()), File::sync_all).with_context(|| failed("sync its folder"))
     }
 }
 
-fn open(path: &Path, input: &Input, form: Form, force: bool) -> Result<(File, Option<Temporary>)> {
+fn open(path: &Path, input: &Input, guard: &Guard) -> Result<(File, Option<Temporary>)> {
     // The system follows the links first, so that its limits on following them hold.
     let existing = match fs::metadata(path) {
         Err(error) if error.kind() == ErrorKind::NotFound => None,
@@ -106,9 +101,12 @@ fn open(path: &Path, input: &Input, form: Form, force: bool) -> Result<(File, Op
         }
         outcome => Some(outcome.context("cannot create")?),
     };
-    ensure!(existing.is_none() || !is_same(FileId::of_path(path), input.id()), SAME_FILE);
-    let target = match follow_links(path).context("cannot open")? {
+    guard.check_not_input(FileId::of_path(path), Some(input))?;
+    let target = match links::follow(path).context("cannot open")? {
         Target::Descriptor(file) => return Ok((file, None)),
+        Target::Nameless => {
+            return Ok((File::options().append(true).open(path).context("cannot open")?, None));
+        }
         Target::Name(target) => target,
     };
     let ends_in_separator = path.to_string_lossy().ends_with(std::path::is_separator);
@@ -118,75 +116,20 @@ fn open(path: &Path, input: &Input, form: Form, force: bool) -> Result<(File, Op
     );
     match existing {
         Some(metadata) if !metadata.is_file() => {
-            ensure!(force || !os::is_block_device(&metadata), "is a disk; use -f to overwrite it");
+            ensure!(
+                guard.force || !os::is_block_device(&metadata),
+                "is a disk; use -f to overwrite it"
+            );
             return Ok((os::open_in_place(path).context("cannot open")?, None));
         }
-        Some(_) if looks_like_second_input(path, input, form) => bail!(
-            "exists and looks like a second input; use -m if it is one, or remove it to replace it"
-        ),
-        Some(_) => ensure!(force, "already exists; use -f to replace it"),
+        Some(_) => guard.check_replacing(path, input)?,
         None => {
-            ensure!(force || target == path, "is a link to nothing; use -f to write through it")
+            ensure!(
+                guard.force || target == path,
+                "is a link to nothing; use -f to write through it"
+            )
         }
     }
     let (temporary, file) = Temporary::beside(target).context("cannot create")?;
     Ok((file, Some(temporary)))
-}
-
-/// Refuses to write to standard output if it is one of the inputs, before the first is written.
-pub fn check_stdout_against(inputs: &[Location]) -> Result<()> {
-    let is_stdout = |path| {
-        let stdout = os::stdout().ok().and_then(|file| FileId::of_file(&file));
-        is_same(FileId::of_path(path), stdout)
-    };
-    for input in inputs {
-        if let Location::Path(path) = input
-            && is_stdout(path)
-        {
-            return Err(anyhow!("is the same file as {STDOUT}").context(escape(path)));
-        }
-    }
-    Ok(())
-}
-
-fn is_same(a: Option<FileId>, b: Option<FileId>) -> bool {
-    a.is_some() && a == b
-}
-
-/// Whether a pattern such as `*.txt` may have matched two files, which even `-f` must not confuse
-/// with an input and its output: `path` has the input's extension and is not in the output's form.
-fn looks_like_second_input(path: &Path, input: &Input, form: Form) -> bool {
-    let extension = input.path().and_then(Path::extension);
-    if extension.is_none() || extension != path.extension() {
-        return false;
-    }
-    let mut start = Vec::new();
-    let _ = File::open(path).and_then(|file| file.take(4).read_to_end(&mut start));
-    // Only huff's magic number, with nothing after it, reads as cut short.
-    let is_compressed = matches!(
-        huffpack::decompress(&start, 0),
-        Err(huffpack::Error::Invalid { defect: Defect::Truncated, .. })
-    );
-    !start.is_empty() && is_compressed != (form == Form::Compressed)
-}
-
-enum Target {
-    /// An open file that the path stands for, as `/dev/stdout` does.
-    Descriptor(File),
-    /// The name that the links end at, which need not exist.
-    Name(PathBuf),
-}
-
-fn follow_links(path: &Path) -> io::Result<Target> {
-    let mut path = path.to_owned();
-    for _ in 0..=MAX_LINKS {
-        if let Some(file) = os::open_descriptor(folder_of(&path), &path) {
-            return file.map(Target::Descriptor);
-        }
-        if !path.is_symlink() {
-            return Ok(Target::Name(path));
-        }
-        path = folder_of(&path).join(fs::read_link(&path)?);
-    }
-    Err(io::Error::other("too many symbolic links"))
 }

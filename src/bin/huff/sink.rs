@@ -38,6 +38,7 @@ impl Write for Sink {
                 Err(error) if error.kind() == io::ErrorKind::WouldBlock => {
                     os::wait_until_writable(&self.file)?;
                 }
+                Err(error) if os::leave_direct_mode(&self.file, &error) => {}
                 outcome => return outcome,
             }
         }

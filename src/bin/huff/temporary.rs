@@ -7,6 +7,7 @@ use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
 
+use crate::links::folder_of;
 use crate::os::{self, RemoveOnSignal};
 
 /// Removed when dropped, or when a signal ends the process.
@@ -51,8 +52,4 @@ impl Drop for Temporary {
             let _ = fs::remove_file(path);
         }
     }
-}
-
-pub fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }

@@ -150,6 +150,13 @@ pub struct Options {
     pub verbose: bool,
 }
 
+impl Options {
+    /// Whether these stand in place of a command, so that any word after them is a file.
+    pub fn replace_command(&self) -> bool {
+        self.decompress || self.test || self.stdout || self.multiple || self.recursive
+    }
+}
+
 #[derive(Args)]
 pub struct ListArgs {
     /// The compressed files. An absent or - file is standard input

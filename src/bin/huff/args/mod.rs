@@ -48,6 +48,8 @@ pub struct Conversion {
     pub inputs: Vec<Location>,
     /// `None` gives each input an output that is named after it.
     pub output: Option<Location>,
+    /// Whether the call has neither a command nor an operand.
+    pub is_filter: bool,
     pub recursive: bool,
     pub force: bool,
     pub remove_input: bool,
@@ -85,23 +87,24 @@ fn move_command_to_front(words: &mut [OsString]) {
     let is_command = |word: &OsString| word.to_str().is_some_and(Command::has_subcommand);
     let mut before_operands = words.iter().skip(1).take_while(|&word| word != "--");
     let Some(options @ 1..) = before_operands.position(is_command) else { return };
-    let are_options = Cli::try_parse_from(&words[..=options]).is_ok_and(|cli| {
-        let Options { decompress, test, stdout, operands, .. } = cli.options;
-        !(decompress || test || stdout) && operands.is_empty()
-    });
+    let are_options = Cli::try_parse_from(&words[..=options])
+        .is_ok_and(|cli| !cli.options.replace_command() && cli.options.operands.is_empty());
     if are_options {
         words[1..=options + 1].rotate_right(1);
     }
 }
 
 fn without_command(options: Options) -> Result<Conversion> {
-    let Options { decompress, test, stdout, multiple, recursive, .. } = options;
     match options.operands.iter().find(|operand| operand.as_os_str() != "-") {
-        Some(word) if !(decompress || test || stdout || multiple || recursive) => {
+        Some(word) if !options.replace_command() => {
             let suggestion = suggest_command(word, options.operands.len());
             bail!("'{}' is not a command; try '{suggestion}'", escape(word))
         }
-        _ => convert(Action::Compress, Options { multiple: true, ..options }),
+        _ => {
+            let is_filter = options.operands.is_empty();
+            let conversion = convert(Action::Compress, Options { multiple: true, ..options })?;
+            Ok(Conversion { is_filter, ..conversion })
+        }
     }
 }
 
@@ -147,6 +150,7 @@ fn convert(command: Action, options: Options) -> Result<Conversion> {
         action,
         inputs,
         output,
+        is_filter: false,
         recursive: options.recursive,
         force: options.force,
         remove_input: options.rm,

@@ -28,7 +28,7 @@ pub fn stderr() -> io::Result<File> {
     io::stderr().as_handle().try_clone_to_owned().map(File::from)
 }
 
-pub fn open_descriptor(_folder: &Path, _path: &Path) -> Option<io::Result<File>> {
+pub fn descriptor_at(_folder: &Path, _path: &Path) -> Option<io::Result<Option<File>>> {
     None
 }
 
@@ -44,12 +44,16 @@ pub fn wait_until_writable(_: &File) -> io::Result<()> {
 
 pub fn grow_pipe(_: &File) {}
 
+pub fn leave_direct_mode(_: &File, _: &io::Error) -> bool {
+    false
+}
+
 pub fn close(file: File) -> io::Result<()> {
     drop(file);
     Ok(())
 }
 
-#[derive(PartialEq, Eq)]
+#[derive(PartialEq, Eq, Hash)]
 pub struct FileId(same_file::Handle);
 
 impl FileId {
@@ -96,6 +100,6 @@ pub fn rename_unless_taken(from: &Path, to: &Path) -> io::Result<()> {
 }
 
 /// A folder cannot be opened as a file here.
-pub fn sync_folder(_: &Path) -> io::Result<()> {
-    Ok(())
+pub fn open_to_sync(_: &Path) -> io::Result<Option<File>> {
+    Ok(None)
 }

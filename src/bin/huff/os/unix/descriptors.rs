@@ -7,6 +7,7 @@ use std::path::Path;
 use std::time::Duration;
 
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
+use rustix::fs::{OFlags, fcntl_getfl, fcntl_setfl};
 use rustix::io::Errno;
 
 use super::inherited;
@@ -35,18 +36,16 @@ fn duplicate(descriptor: RawFd) -> io::Result<File> {
     }
 }
 
-/// The open file that `path`, in `folder`, stands for if it is the likes of `/dev/fd/1`.
-///
-/// Opening the path would start again at the front of a file that the shell is appending to.
-pub fn open_descriptor(folder: &Path, path: &Path) -> Option<io::Result<File>> {
+/// If `path`, in `folder`, is the likes of `/dev/fd/1`: a copy of that descriptor, or `None` for
+/// another process's.
+pub fn descriptor_at(folder: &Path, path: &Path) -> Option<io::Result<Option<File>>> {
     let descriptor: RawFd = path.file_name()?.to_str()?.parse().ok()?;
     let folder = folder.canonicalize().ok()?;
     let own_folders = ["/dev/fd", "/proc/self/fd", "/proc/thread-self/fd"].map(Path::new);
     if own_folders.iter().any(|own| own.canonicalize().is_ok_and(|own| own == folder)) {
-        return Some(duplicate(descriptor));
+        return Some(duplicate(descriptor).map(Some));
     }
-    let is_another_process = folder.starts_with("/proc") && folder.ends_with("fd");
-    is_another_process.then(|| File::options().append(true).open(path))
+    (folder.starts_with("/proc") && folder.ends_with("fd")).then_some(Ok(None))
 }
 
 /// Whether a read would now return, with bytes, the end or an error.
@@ -56,7 +55,7 @@ pub fn wait_until_readable(file: &File, limit: Duration) -> io::Result<bool> {
         return Ok(true);
     }
     // A descriptor that is open only for writing never becomes readable, but a read fails at once.
-    Ok(rustix::fs::fcntl_getfl(file)? & rustix::fs::OFlags::RWMODE == rustix::fs::OFlags::WRONLY)
+    Ok(fcntl_getfl(file)? & OFlags::RWMODE == OFlags::WRONLY)
 }
 
 pub fn wait_until_writable(file: &File) -> io::Result<()> {
@@ -73,6 +72,19 @@ pub fn grow_pipe(file: &File) {
     }
     #[cfg(not(any(target_os = "linux", target_os = "android")))]
     let _ = file;
+}
+
+/// Turns O_DIRECT off if `error` is its refusal of a transfer that is not aligned. Returns whether
+/// to try again.
+pub fn leave_direct_mode(file: &File, error: &io::Error) -> bool {
+    #[cfg(any(target_os = "linux", target_os = "android", target_os = "freebsd"))]
+    const DIRECT: OFlags = OFlags::DIRECT;
+    #[cfg(not(any(target_os = "linux", target_os = "android", target_os = "freebsd")))]
+    const DIRECT: OFlags = OFlags::empty();
+
+    let leave =
+        |flags: OFlags| flags.intersects(DIRECT) && fcntl_setfl(file, flags - DIRECT).is_ok();
+    error.kind() == io::ErrorKind::InvalidInput && fcntl_getfl(file).is_ok_and(leave)
 }
 
 /// Dropping a file would hide the error.

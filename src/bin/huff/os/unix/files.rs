@@ -13,7 +13,7 @@ const GROUP: u32 = 0o070;
 
 /// The identity of something that gives back what is written to it. A terminal, a socket or
 /// /dev/null has none, and may be both the input and the output.
-#[derive(PartialEq, Eq)]
+#[derive(PartialEq, Eq, Hash)]
 pub enum FileId {
     Node { device: u64, inode: u64 },
     Disk { device: u64 },
@@ -106,6 +106,6 @@ pub fn rename_unless_taken(from: &Path, to: &Path) -> io::Result<()> {
     crate::os::link_unless_taken(from, to)
 }
 
-pub fn sync_folder(folder: &Path) -> io::Result<()> {
-    File::open(folder)?.sync_all()
+pub fn open_to_sync(folder: &Path) -> io::Result<Option<File>> {
+    File::open(folder).map(Some)
 }

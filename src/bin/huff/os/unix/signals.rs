@@ -35,14 +35,20 @@ pub fn handle_signals() {
 extern "C" fn clean_up_and_die(signal: c_int) {
     IS_DYING.store(true, SeqCst);
     let path = PATH.load(SeqCst);
-    // SAFETY: `path` is null or a C string, which is not freed once `IS_DYING` is set.
+    // SAFETY: `path` is null or a C string, which is not freed once `IS_DYING` is set. The set of
+    // signals is emptied before it is used.
     unsafe {
         if !path.is_null() {
             libc::unlink(path);
         }
-        // The signal is blocked in its handler, and so arrives again on the return.
         libc::signal(signal, libc::SIG_DFL);
+        let mut blocked = std::mem::zeroed();
+        libc::sigemptyset(&mut blocked);
+        libc::sigaddset(&mut blocked, signal);
+        libc::pthread_sigmask(libc::SIG_UNBLOCK, &blocked, ptr::null_mut());
         libc::raise(signal);
+        // The first process of a container cannot die by its own signal.
+        libc::_exit(128 + signal);
     }
 }
 
