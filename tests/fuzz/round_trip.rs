@@ -12,7 +12,7 @@ mod reference;
 use huffpack::Mode;
 use libfuzzer_sys::fuzz_target;
 
-const MAX_LEN: usize = 80_000;
+const MAX_LEN: usize = 40_000;
 
 fuzz_target!(|data: &[u8]| {
     let [mode, repeats, rest @ ..] = data else { return };

@@ -160,6 +160,16 @@ fn partition(bytes: __m256i, mask: u32) -> __m256i {
     _mm256_shuffle_epi8(bytes, pattern(rows(a, b), rows(c, d)))
 }
 
+/// # Safety
+///
+/// Each pointer is valid for reading 16 bytes.
+#[target_feature(enable = "avx2")]
+#[inline]
+unsafe fn load_halves(low: *const u8, high: *const u8) -> __m256i {
+    // SAFETY: the caller's promise.
+    unsafe { _mm256_loadu2_m128i(high.cast(), low.cast()) }
+}
+
 /// Stores the low half and then the high half, which may overwrite the end of the low one.
 ///
 /// # Safety
@@ -210,34 +220,30 @@ unsafe fn merge<const LEAF: bool>(
     output: &mut [Step],
 ) -> usize {
     let leaf = _mm256_set1_epi8(zeros[0] as i8);
-    let (zeros, ones) = (zeros.as_ptr(), ones.as_ptr());
-    let (mut at, mut count) = (0, 0);
+    let (mut next_zero, mut next_one) = (zeros.as_ptr(), ones.as_ptr());
     for (word, output) in words.iter().zip(output) {
         for (bits, output) in word.as_chunks::<4>().0.iter().zip(output.chunks_exact_mut(32)) {
             let [a, b, c, d] = *bits;
             let sources = pattern(SHUFFLES.merge(a, b), SHUFFLES.merge(c, d));
-            let halfway = count + u16::from_le_bytes([a, b]).count_ones() as usize;
+            let in_half = u16::from_le_bytes([a, b]).count_ones() as usize;
+            let in_all = u32::from_le_bytes(*bits).count_ones() as usize;
             // SAFETY: each load starts at the next byte to take and reads 16.
-            let next_ones =
-                unsafe { _mm256_loadu2_m128i(ones.add(halfway).cast(), ones.add(count).cast()) };
-            let from_ones = _mm256_shuffle_epi8(next_ones, sources);
+            let from_ones = unsafe { load_halves(next_one, next_one.add(in_half)) };
+            let from_ones = _mm256_shuffle_epi8(from_ones, sources);
             let merged = if LEAF {
                 _mm256_blendv_epi8(from_ones, leaf, sources)
             } else {
                 // SAFETY: likewise.
-                let next_zeros = unsafe {
-                    let (low, high) = (zeros.add(at - count), zeros.add(at + 16 - halfway));
-                    _mm256_loadu2_m128i(high.cast(), low.cast())
-                };
+                let from_zeros = unsafe { load_halves(next_zero, next_zero.add(16).sub(in_half)) };
                 let complement = _mm256_xor_si256(sources, _mm256_set1_epi8(-1));
-                _mm256_or_si256(from_ones, _mm256_shuffle_epi8(next_zeros, complement))
+                _mm256_or_si256(from_ones, _mm256_shuffle_epi8(from_zeros, complement))
             };
             store(merged, output);
-            count += u32::from_le_bytes(*bits).count_ones() as usize;
-            at += 32;
+            next_zero = next_zero.wrapping_add(32).wrapping_sub(in_all);
+            next_one = next_one.wrapping_add(in_all);
         }
     }
-    count
+    next_one.addr() - ones.as_ptr().addr()
 }
 
 /// # Safety
@@ -273,7 +279,7 @@ unsafe fn unpack_with<const ROWS: usize>(
         // SAFETY: both loads start within the packed bits and end under 16 bytes past them.
         let packed = unsafe {
             let source = bits.as_ptr().add(index * 4 * width);
-            _mm256_loadu2_m128i(source.add(2 * width).cast(), source.cast())
+            load_halves(source, source.add(2 * width))
         };
         let numbers = |byte_pairs| {
             let lifted = _mm256_mullo_epi16(_mm256_shuffle_epi8(packed, byte_pairs), lift);
