@@ -71,17 +71,20 @@ fn plot(points: &[Point], direction: usize, svg: &mut String) -> fmt::Result {
     let mut shown: Vec<_> =
         points.iter().filter(|point| !point.name.starts_with("huff -")).collect();
     shown.sort_by(|a, b| b.speeds[direction].total_cmp(&a.speeds[direction]));
+    let places: Vec<_> = shown.iter().map(|it| (x(it.percent), y(it.speeds[direction]))).collect();
     let mut labels: Vec<(f64, f64)> = Vec::new();
-    for Point { name, percent, speeds } in shown {
-        let (x, y) = (x(*percent), y(speeds[direction]));
-        // A label moves down until it is clear of those above it.
-        let above = labels.iter().filter(|label| (label.0 - x).abs() < 55.0);
+    for (Point { name, .. }, &(x, y)) in shown.into_iter().zip(&places) {
+        // A label turns left to avoid a dot, and moves down to avoid a label.
+        let is_in_way =
+            |dot: &(f64, f64)| (5.0..55.0).contains(&(dot.0 - x)) && (dot.1 - y).abs() < 12.0;
+        let (dx, anchor) = if places.iter().any(is_in_way) { (-8, "end") } else { (8, "start") };
+        let above = labels.iter().filter(|label| (label.0 - x).abs() < 5.0);
         let label_y = above.fold(y, |lowest, label| lowest.max(label.1 + 12.0));
         labels.push((x, label_y));
         let colour = if *name == "huff" { "#c8570a" } else { "#1f6fb2" };
         writeln!(
             svg,
-            r#"<g fill="{colour}"><circle cx="{x:.1}" cy="{y:.1}" r="4"/><text x="{x:.1}" y="{label_y:.1}" dx="8" dy="4">{name}</text></g>"#
+            r#"<g fill="{colour}"><circle cx="{x:.1}" cy="{y:.1}" r="4"/><text x="{x:.1}" y="{label_y:.1}" dx="{dx}" dy="4" text-anchor="{anchor}">{name}</text></g>"#
         )?;
     }
     Ok(())
