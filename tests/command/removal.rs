@@ -34,7 +34,7 @@ fn the_input_stays_unless_both_are_regular_files() {
 
 #[test]
 fn an_input_that_changes_meanwhile_stays() {
-    let input = data::skewed(12 * MIB, 1);
+    let input = data::skewed(24 * MIB, 1);
     for change in [
         "echo more >> in",
         "truncate -s 5 in",
