@@ -150,7 +150,7 @@ fn the_output_takes_the_owner_where_that_is_allowed() {
     assert_eq!(attributes("in.huff"), (12, 34, 0o6675));
     // The other user cannot even enter the folder above.
     sandbox.ok(&format!(
-        "chmod 700 .; mkdir -m 777 d; mv in d; cd d; cp \"$(command -v huff)\" .
+        "chmod 700 .; mkdir -m 777 d; mv in d; cd d; install \"$(command -v huff)\" .
         {as_other} ./huff compress in"
     ));
     assert_eq!(attributes("d/in.huff"), (1234, 1234, 0o655));

@@ -70,7 +70,8 @@ impl Sandbox {
         let binaries = Path::new(env!("CARGO_BIN_EXE_huff")).parent().unwrap();
         let path = format!("{}:{}", binaries.display(), std::env::var("PATH").unwrap());
         let mut bash = Command::new("bash");
-        bash.args(["-e", "-o", "pipefail", "-c", script]).current_dir(self.0.path());
+        bash.args(["-ec", &format!("set -o pipefail; umask 022; {script}")])
+            .current_dir(self.0.path());
         bash.env("PATH", path).env("TERM", "xterm").env("LC_ALL", "C").env_remove("NO_COLOR");
         bash.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
         bash
