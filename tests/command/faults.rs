@@ -1,5 +1,7 @@
 //! System calls that strace watches, or makes fail.
 
+use rustix::fs::{Mode, OFlags};
+
 use crate::sandbox::{Sandbox, large, small};
 
 const STRACE: &str = "strace -f -qq -y -o trace";
@@ -61,6 +63,21 @@ fn a_poor_file_system_is_no_failure() {
         assert!(calls(&sandbox).iter().any(|call| call.contains("INJECTED")));
         assert_eq!((sandbox.unpack("out"), sandbox.names()), (small(), "in out trace".into()));
     }
+}
+
+/// A pipe stands in for a disk, which refuses a transfer that is not aligned in the same way.
+#[test]
+fn direct_mode_is_left_for_input_that_is_no_regular_file() {
+    let Some(sandbox) = with_strace() else { return };
+    sandbox.ok("mkfifo fifo");
+    let flags = OFlags::RDONLY | OFlags::NONBLOCK | OFlags::CLOEXEC;
+    let fifo = rustix::fs::open(sandbox.path("fifo"), flags, Mode::empty()).unwrap();
+    rustix::fs::fcntl_setfl(&fifo, OFlags::DIRECT).unwrap();
+    sandbox.write("fifo", small());
+    let script = format!("{STRACE} -P $PWD/fifo -e inject=read:when=1:error=EINVAL huff");
+    let output = sandbox.command(&script).stdin(fifo).output().unwrap();
+    assert!(calls(&sandbox).iter().any(|call| call.contains("INJECTED")));
+    assert!(output.status.success() && output.stdout == huffpack::compress(&small()));
 }
 
 #[test]

@@ -116,18 +116,22 @@ impl Input {
 
     fn read_when_ready(&mut self, target: &mut [u8]) -> io::Result<usize> {
         if self.is_regular() {
-            return match self.file.read(target) {
-                Err(error) if os::leave_direct_mode(&self.file, &error) => self.file.read(target),
-                outcome => outcome,
-            };
+            return self.read_now(target);
         }
         if os::wait_until_readable(&self.file, self.patience)? {
-            match self.file.read(target) {
+            match self.read_now(target) {
                 Err(error) if error.kind() == io::ErrorKind::WouldBlock => {}
                 outcome => return outcome.inspect(|&len| self.traffic.add(len, &self.file)),
             }
         }
         Err(io::ErrorKind::Interrupted.into())
+    }
+
+    fn read_now(&mut self, target: &mut [u8]) -> io::Result<usize> {
+        match self.file.read(target) {
+            Err(error) if os::leave_direct_mode(&self.file, &error) => self.file.read(target),
+            outcome => outcome,
+        }
     }
 }
 
