@@ -3,7 +3,7 @@
 use super::{Header, Place, plane_slices};
 use crate::buffer::Buffer;
 use crate::kernel::Planes;
-use crate::segment::{Body, SegmentDecoder};
+use crate::segment::{Body, SegmentDecoder, Shortfall};
 use crate::{Defect, Kernel, Result};
 
 /// A block as a reader found it.
@@ -42,19 +42,52 @@ impl BlockDecoder {
         body: &[u8],
         output: &mut [u8],
     ) -> Result<()> {
+        self.decode_unverified(block, body, output)?;
         let Block { header, place, offset } = block;
-        let mut body = Body::new(body, offset + Header::LEN as u64);
-        match header.planes {
-            None => self.segments.decode(&mut body, output)?,
-            Some(layout) => self.decode_planes(layout, &mut body, output)?,
-        }
-        if !body.is_empty() {
-            return Err(Defect::BodyLeftover.at(offset));
-        }
         if header.checksum_at(place, crc32fast::hash(output)) != header.checksum {
             return Err(Defect::Checksum.at(offset));
         }
         Ok(())
+    }
+
+    /// Like [`BlockDecoder::decode_into`], but checks every rule except the checksum.
+    pub(crate) fn decode_unverified(
+        &mut self,
+        block: Block,
+        body: &[u8],
+        output: &mut [u8],
+    ) -> Result<()> {
+        let mut body = Body::new(body, block.offset + Header::LEN as u64);
+        match block.header.planes {
+            None => self.segments.decode(&mut body, output)?,
+            Some(layout) => self.decode_planes(layout, &mut body, output)?,
+        }
+        if !body.is_empty() {
+            return Err(Defect::BodyLeftover.at(block.offset));
+        }
+        Ok(())
+    }
+
+    /// Decodes what it can of a body that is cut short to the front of `output`, which has the
+    /// block's original length. Returns how many bytes that gives.
+    #[allow(dead_code, reason = "recovery will call it")]
+    pub(crate) fn decode_front(&mut self, header: Header, body: &[u8], output: &mut [u8]) -> usize {
+        let mut body = Body::new(body, 0);
+        let Some(layout) = header.planes else {
+            let outcome = self.segments.decode_front(&mut body, output);
+            return outcome.map_or_else(|Shortfall { filled, .. }| filled, |()| output.len());
+        };
+        let mut rooms = plane_slices(&mut self.planes, layout, output.len());
+        let mut len = output.len();
+        for (index, room) in rooms[..layout.count()].iter_mut().enumerate() {
+            if let Err(Shortfall { filled, .. }) = self.segments.decode_front(&mut body, room) {
+                let whole = if index + 1 == layout.count() { filled * layout.count() } else { 0 };
+                len = whole.saturating_sub(usize::from(layout.rotated));
+                break;
+            }
+        }
+        self.kernel.gather(layout, &rooms.map(|room| &*room)[..layout.count()], output);
+        len
     }
 
     fn decode_planes(&mut self, layout: Planes, body: &mut Body, output: &mut [u8]) -> Result<()> {

@@ -1,7 +1,7 @@
 //! From a block's bytes to its body.
 
 use super::sample::{self, Guess};
-use super::{Header, MAX_GROWTH, Place, plane_slices};
+use super::{Header, MAX_GROWTH, Place, Version, plane_slices};
 use crate::buffer::Buffer;
 use crate::kernel::{Planes, SLACK};
 use crate::segment::{self, Effort, SegmentEncoder, Tally};
@@ -10,8 +10,10 @@ use crate::{Kernel, Mode};
 /// A block whose body is written. Its header waits for the checksum of the block before.
 #[derive(Clone, Copy)]
 pub(crate) struct Encoded {
-    header: Header,
+    pub(crate) header: Header,
     content_crc: u32,
+    /// The version that the mode writes.
+    pub(crate) version: Version,
     pub(crate) tally: Tally,
 }
 
@@ -70,7 +72,8 @@ impl BlockEncoder {
         }
         let (original_len, body_len) = (bytes.len(), output.len() - start);
         let header = Header { last, planes, original_len, body_len, checksum: 0 };
-        Encoded { header, content_crc, tally }
+        let version = if self.mode == Mode::Plain { Version::One } else { Version::LATEST };
+        Encoded { header, content_crc, version, tally }
     }
 
     fn follow(&mut self, recipe: Recipe, bytes: &[u8], output: &mut Buffer) -> Tally {

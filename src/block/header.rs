@@ -9,6 +9,26 @@ const LAST: u8 = 0b0001;
 const STRIDE: u8 = 0b0110;
 const ROTATED: u8 = 0b1000;
 
+/// A version of the format. Each allows all that the one before does.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Version {
+    One = 1,
+    /// Adds predicted blocks.
+    Two = 2,
+}
+
+impl Version {
+    pub(crate) const LATEST: Self = Self::Two;
+
+    pub(crate) fn parse(version: u8) -> Result<Self, Defect> {
+        match version {
+            1 => Ok(Self::One),
+            2 => Ok(Self::Two),
+            _ => Err(Defect::UnknownVersion { version }),
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Header {
     /// Whether the block ends its frame.
@@ -23,7 +43,7 @@ impl Header {
     pub(crate) const LEN: usize = 11;
 
     /// Checks every field against its limit, so the lengths are safe to allocate.
-    pub(crate) fn parse(bytes: [u8; Self::LEN]) -> Result<Self, Defect> {
+    pub(crate) fn parse(bytes: [u8; Self::LEN], _version: Version) -> Result<Self, Defect> {
         let [flags, o0, o1, o2, b0, b1, b2, checksum @ ..] = bytes;
         let stride = match (flags & STRIDE) >> 1 {
             0 => None,
@@ -78,9 +98,9 @@ impl Header {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Place {
     /// In original bytes.
-    offset: u64,
+    pub(crate) offset: u64,
     /// Sets a block apart from the one at the same offset in another frame.
-    previous_checksum: u32,
+    pub(crate) previous_checksum: u32,
 }
 
 impl Place {

@@ -7,7 +7,7 @@ mod sample;
 
 pub(crate) use decoder::{Block, BlockDecoder};
 pub(crate) use encoder::{BlockEncoder, Encoded};
-pub(crate) use header::{Header, Place};
+pub(crate) use header::{Header, Place, Version};
 
 use crate::buffer::Buffer;
 use crate::kernel::Planes;

@@ -203,19 +203,6 @@ impl Kernel {
             portable::unpack(&bits[count * step_bytes..], width, table, rest);
         }
     }
-
-    /// Deals `block` out to the fronts of `planes`, one for each position in the stride.
-    pub(crate) fn deal(self, layout: Planes, block: &[u8], planes: &mut [&mut [u8]]) {
-        let done = self.vector.map_or(0..0, |vector| vector.deal(layout, block, planes));
-        portable::deal(layout, block, 0..done.start, planes);
-        portable::deal(layout, block, done.end..block.len(), planes);
-    }
-
-    /// The reverse of [`Kernel::deal`].
-    pub(crate) fn gather(self, layout: Planes, planes: &[&[u8]], block: &mut [u8]) {
-        let done = self.vector.map_or(0, |vector| vector.gather(layout, planes, block));
-        portable::gather(layout, planes, done, block);
-    }
 }
 
 /// The first `len` of `bytes`, filled up to whole steps with `filler`.

@@ -2,11 +2,9 @@
 
 #![forbid(unsafe_code)]
 
-use std::ops::Range;
-
 use super::swar::{self, Selection};
 use super::vector::Word;
-use super::{Counts, Keep, Planes, Table, Zeros};
+use super::{Counts, Keep, Table, Zeros};
 
 /// The eight bytes from `offset` as a little-endian number, with zeros for those past the end.
 #[inline]
@@ -135,35 +133,5 @@ fn fill_by_eights(output: &mut [u8], mut group: impl FnMut(usize) -> [u8; 8]) {
     }
     if !rest.is_empty() {
         rest.copy_from_slice(&group(wholes.len())[..rest.len()]);
-    }
-}
-
-/// Deals the bytes of `block` at `positions`.
-pub(super) fn deal(
-    layout: Planes,
-    block: &[u8],
-    positions: Range<usize>,
-    planes: &mut [&mut [u8]],
-) {
-    let (mask, shift) = (layout.count() - 1, layout.count().ilog2());
-    for position in positions {
-        let mut byte = block[position];
-        if layout.rotated {
-            byte = byte << 1 | block[position.checked_sub(1).unwrap_or(block.len() - 1)] >> 7;
-        }
-        planes[position & mask][position >> shift] = byte;
-    }
-}
-
-/// Fills `block` from `start` on.
-pub(super) fn gather(layout: Planes, planes: &[&[u8]], start: usize, block: &mut [u8]) {
-    let (mask, shift) = (layout.count() - 1, layout.count().ilog2());
-    let dealt = |position: usize| planes[position & mask][position >> shift];
-    let len = block.len();
-    for (position, byte) in block.iter_mut().enumerate().skip(start) {
-        *byte = dealt(position);
-        if layout.rotated {
-            *byte = *byte >> 1 | dealt(if position + 1 < len { position + 1 } else { 0 }) << 7;
-        }
     }
 }

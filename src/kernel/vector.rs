@@ -1,9 +1,9 @@
 //! What a vector back end provides.
 
-use std::ops::Range;
 use std::panic::RefUnwindSafe;
 
-use super::{Counts, Keep, Planes, Statistics, Table, Zeros};
+use super::planes::PlaneLoops;
+use super::{Counts, Keep, Statistics, Table, Zeros};
 
 /// The bytes that one turn of a vector loop handles.
 pub(super) const STEP: usize = 64;
@@ -15,7 +15,7 @@ pub(super) type Word = [u8; STEP / 8];
 
 /// The methods of [`Kernel`](super::Kernel) on whole steps. A back end's only constructor checks
 /// the CPU, so `&self` proves that its instructions are there.
-pub(super) trait Vector: Sync + RefUnwindSafe {
+pub(super) trait Vector: PlaneLoops + Sync + RefUnwindSafe {
     fn count(&self, bytes: &[u8]) -> Counts;
 
     fn statistics(&self, counts: &Counts) -> Statistics;
@@ -57,45 +57,22 @@ pub(super) trait Vector: Sync + RefUnwindSafe {
     /// `width` is from 1 to 7. Unless `output` is empty, `bits` has `width` bits for each of its
     /// bytes, and [`STEP`] bytes more.
     unsafe fn unpack(&self, bits: &[u8], width: usize, table: &Table, output: &mut [Step]);
-
-    /// Returns the part of `block` that it has dealt.
-    fn deal(&self, layout: Planes, block: &[u8], planes: &mut [&mut [u8]]) -> Range<usize>;
-
-    /// Returns how much of the front of `block` it has filled.
-    fn gather(&self, layout: Planes, planes: &[&[u8]], block: &mut [u8]) -> usize;
 }
 
 /// Implements [`Vector`] for a back end, from the functions of the same names in its module.
 ///
-/// `$features` are those that its constructor checks. The shared statistics and plane shuffles
-/// are compiled once more with them.
+/// `$features` are those that its constructor checks. The shared statistics are
+/// compiled once more with them.
 #[allow(unused_macros, reason = "some CPUs have no vector back end")]
 macro_rules! implement_vector {
     ($backend:ty, $features:literal) => {
         const _: () = {
-            use std::ops::Range;
-
             use $crate::kernel::vector::{Step, Vector, Word};
-            use $crate::kernel::{Counts, Keep, Planes, Statistics, Table, Zeros, planes};
+            use $crate::kernel::{Counts, Keep, Statistics, Table, Zeros};
 
             #[target_feature(enable = $features)]
             fn statistics(counts: &Counts) -> Statistics {
                 Statistics::of(counts)
-            }
-
-            #[target_feature(enable = $features)]
-            fn deal(
-                lanes: &$backend,
-                layout: Planes,
-                block: &[u8],
-                to: &mut [&mut [u8]],
-            ) -> Range<usize> {
-                planes::deal(lanes, layout, block, to)
-            }
-
-            #[target_feature(enable = $features)]
-            fn gather(lanes: &$backend, layout: Planes, from: &[&[u8]], block: &mut [u8]) -> usize {
-                planes::gather(lanes, layout, from, block)
             }
 
             impl Vector for $backend {
@@ -160,16 +137,6 @@ macro_rules! implement_vector {
                 unsafe fn unpack(&self, bits: &[u8], width: usize, table: &Table, to: &mut [Step]) {
                     // SAFETY: `self` proves the features, and the caller the lengths.
                     unsafe { unpack(bits, width, table, to) }
-                }
-
-                fn deal(&self, layout: Planes, block: &[u8], to: &mut [&mut [u8]]) -> Range<usize> {
-                    // SAFETY: `self` proves the features.
-                    unsafe { deal(self, layout, block, to) }
-                }
-
-                fn gather(&self, layout: Planes, from: &[&[u8]], block: &mut [u8]) -> usize {
-                    // SAFETY: `self` proves the features.
-                    unsafe { gather(self, layout, from, block) }
                 }
             }
         };

@@ -6,7 +6,14 @@ use super::{Body, Kind, MAX_NESTING, sequential};
 use crate::bits::BitReader;
 use crate::buffer::Buffer;
 use crate::huffman::Trie;
-use crate::{Defect, Kernel, Result};
+use crate::{Defect, Error, Kernel, Result};
+
+/// Why decoding stopped early.
+pub(crate) struct Shortfall {
+    pub(crate) error: Error,
+    /// How many bytes at the front of the output were decoded before that.
+    pub(crate) filled: usize,
+}
 
 pub(crate) struct SegmentDecoder {
     kernel: Kernel,
@@ -22,6 +29,15 @@ impl SegmentDecoder {
 
     /// Reads segments from `body` until they have filled `output`.
     pub(crate) fn decode(&mut self, body: &mut Body, output: &mut [u8]) -> Result<()> {
+        self.decode_front(body, output).map_err(|shortfall| shortfall.error)
+    }
+
+    /// Like [`SegmentDecoder::decode`], but a failure says how far it came.
+    pub(crate) fn decode_front(
+        &mut self,
+        body: &mut Body,
+        output: &mut [u8],
+    ) -> Result<(), Shortfall> {
         run(self.kernel, body, output, &mut self.stacks, &mut self.bitmaps)
     }
 }
@@ -29,26 +45,38 @@ impl SegmentDecoder {
 fn run(
     kernel: Kernel,
     body: &mut Body,
-    mut output: &mut [u8],
+    output: &mut [u8],
     stacks: &mut Stacks,
     bitmaps: &mut [Buffer],
-) -> Result<()> {
-    while !output.is_empty() {
+) -> Result<(), Shortfall> {
+    let mut done = 0;
+    while done < output.len() {
         let offset = body.offset();
-        let here = |defect: Defect| defect.at(offset);
+        let within = |(defect, filled): (Defect, usize)| Shortfall {
+            error: defect.at(offset),
+            filled: done + filled,
+        };
+        let here = |defect| within((defect, 0));
         let (kind, length) = body.take_header().map_err(here)?;
-        let target = output.split_off_mut(..length);
+        let target = output[done..].get_mut(..length);
         let target = target.ok_or(Defect::SegmentLength { length }).map_err(here)?;
         match kind {
-            Kind::Stored => target.copy_from_slice(body.take(length).map_err(here)?),
+            Kind::Stored => {
+                let present = length.min(body.rest.len());
+                target[..present].copy_from_slice(&body.rest[..present]);
+                body.take(length).map_err(|defect| within((defect, present)))?;
+            }
             Kind::Sequential => {
                 let mut bits = BitReader::new(body.rest);
                 let trie = Trie::read(&mut bits).map_err(here)?;
-                body.rest = sequential::decode(&trie, bits, target).map_err(here)?;
+                let len = body.rest.len();
+                body.rest = sequential::decode(&trie, bits, target).map_err(|defect| {
+                    within((defect, sequential::whole_codes(&trie, target, len)))
+                })?;
             }
             Kind::NodeOrdered => {
                 let plan = Plan::new(&take_trie(body).map_err(here)?, false);
-                node_order::decode(kernel, &plan, body, None, stacks, target).map_err(here)?;
+                node_order::decode(kernel, &plan, body, None, stacks, target).map_err(within)?;
             }
             Kind::Nested => {
                 let (bitmap, deeper) =
@@ -59,11 +87,13 @@ fn run(
                 }
                 let size = length.div_ceil(8);
                 let bitmap = &mut bitmap.room(size)[..size];
-                run(kernel, body, bitmap, stacks, deeper)?;
+                run(kernel, body, bitmap, stacks, deeper)
+                    .map_err(|inner| Shortfall { filled: done, ..inner })?;
                 let (plan, root) = (Plan::new(&trie, true), Some(Body::new(bitmap, 0)));
-                node_order::decode(kernel, &plan, body, root, stacks, target).map_err(here)?;
+                node_order::decode(kernel, &plan, body, root, stacks, target).map_err(within)?;
             }
         }
+        done += length;
     }
     Ok(())
 }

@@ -9,7 +9,7 @@ mod plan;
 mod sequential;
 
 pub(crate) use boundaries::Effort;
-pub(crate) use decoder::SegmentDecoder;
+pub(crate) use decoder::{SegmentDecoder, Shortfall};
 pub(crate) use encoder::{SegmentEncoder, Tally, has_skewed_root};
 
 use crate::Defect;

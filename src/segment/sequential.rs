@@ -62,6 +62,20 @@ pub(super) fn decode<'a>(
     bits.finish()
 }
 
+/// How many of `bytes` have their whole codes within a segment that is cut `len` bytes after its
+/// trie starts.
+#[cold]
+pub(super) fn whole_codes(trie: &Trie, bytes: &[u8], len: usize) -> usize {
+    let mut depths = [0; 256];
+    trie.leaves().iter().for_each(|leaf| depths[usize::from(leaf.byte)] = leaf.depth);
+    let mut bits = Trie::header_bits(trie.leaves().len());
+    let is_whole = |&&byte: &&u8| {
+        bits += usize::from(depths[usize::from(byte)]);
+        bits <= 8 * len
+    };
+    bytes.iter().take_while(is_whole).count()
+}
+
 /// Finds the leaf that some bits lead to.
 ///
 /// Read as a binary fraction, the bits that start with a leaf's code form an interval, and the

@@ -2,15 +2,15 @@
 
 use std::io::{self, BufRead, BufReader, Read, Seek};
 
-use super::{FRAME_HEADER_LEN, MAGIC, Summary, VERSION};
-use crate::block::{Block, Header, Place};
+use super::{FRAME_HEADER_LEN, MAGIC, Summary};
+use crate::block::{Block, Header, Place, Version};
 use crate::buffer::Buffer;
 use crate::{Defect, Error, Result};
 
 #[derive(Clone, Copy)]
 enum State {
     BeforeFrame,
-    InFrame(Place),
+    InFrame(Version, Place),
     /// In zeros that started at this offset, and must run to the end.
     Padding(u64),
     Ended,
@@ -46,14 +46,16 @@ impl<R: BufRead> FrameReader<R> {
 
     /// Whether the latest block promised another.
     pub(super) fn is_in_frame(&self) -> bool {
-        matches!(self.state, State::InFrame(_))
+        matches!(self.state, State::InFrame(..))
     }
 
     pub(super) fn next_block(&mut self) -> Result<Option<Block>> {
         loop {
             self.state = match self.state {
                 State::BeforeFrame => self.frame_header()?,
-                State::InFrame(place) => return self.block_header(place).map(Some),
+                State::InFrame(version, place) => {
+                    return self.block_header(version, place).map(Some);
+                }
                 State::Padding(start) => self.padding(start)?,
                 State::Ended => return Ok(None),
             };
@@ -68,8 +70,10 @@ impl<R: BufRead> FrameReader<R> {
         let starts_like_a_frame = len > 0 && start[..magic_len] == MAGIC[..magic_len];
         match (starts_like_a_frame, offset) {
             (true, _) if len < FRAME_HEADER_LEN => Err(Defect::Truncated.at(self.offset)),
-            (true, _) if version != VERSION => Err(Defect::UnknownVersion { version }.at(offset)),
-            (true, _) => Ok(State::InFrame(Place::default())),
+            (true, _) => {
+                let version = Version::parse(version).map_err(|defect| defect.at(offset))?;
+                Ok(State::InFrame(version, Place::default()))
+            }
             (false, 0) if len == 0 => Err(Defect::Empty.at(0)),
             (false, 0) => Err(Defect::NotHuff { start }.at(0)),
             (false, _) if header != [0; FRAME_HEADER_LEN] => Err(Defect::TrailingData.at(offset)),
@@ -78,15 +82,18 @@ impl<R: BufRead> FrameReader<R> {
         }
     }
 
-    fn block_header(&mut self, place: Place) -> Result<Block> {
+    fn block_header(&mut self, version: Version, place: Place) -> Result<Block> {
         let (header, len) = self.read_header()?;
         if len < Header::LEN {
             return Err(Defect::Truncated.at(self.offset));
         }
         let offset = self.offset - len as u64;
-        let header = Header::parse(header).map_err(|defect| defect.at(offset))?;
-        self.state =
-            if header.last { State::BeforeFrame } else { State::InFrame(place.after(header)) };
+        let header = Header::parse(header, version).map_err(|defect| defect.at(offset))?;
+        self.state = if header.last {
+            State::BeforeFrame
+        } else {
+            State::InFrame(version, place.after(header))
+        };
         self.summary.add(header, place);
         Ok(Block { header, place, offset })
     }

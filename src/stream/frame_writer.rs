@@ -1,6 +1,6 @@
 //! Strings encoded blocks into a frame.
 
-use super::{FRAME_HEADER_LEN, MAGIC, Survey, VERSION};
+use super::{FRAME_HEADER_LEN, MAGIC, Survey};
 use crate::block::{BlockEncoder, Encoded, Header, Place};
 use crate::buffer::Buffer;
 
@@ -31,15 +31,11 @@ impl FrameWriter {
     pub(super) fn seal(&mut self, encoded: Encoded, block: &mut [u8]) -> usize {
         let (place, header) = (self.place, encoded.header_at(self.place));
         block[..MAGIC.len()].copy_from_slice(&MAGIC);
-        block[MAGIC.len()] = VERSION;
+        block[MAGIC.len()] = encoded.version as u8;
         block[FRAME_HEADER_LEN..HEADERS_LEN].copy_from_slice(&header.to_bytes());
 
         self.place = place.after(header);
-        self.survey.summary.add(header, place);
-        self.survey.planar_blocks += u64::from(header.planes.is_some());
-        self.survey.tries += encoded.tally.tries;
-        self.survey.nested_roots += encoded.tally.nested_roots;
-        self.survey.stored_bytes += encoded.tally.stored_bytes;
+        self.survey.add(&encoded, place);
         if place == Place::default() { 0 } else { FRAME_HEADER_LEN }
     }
 }

@@ -17,7 +17,5 @@ pub use summary::{Summary, Survey};
 /// No text starts with 0x8F: it cannot in UTF-8, and is no character in Latin-1 or Windows-1252.
 const MAGIC: [u8; 4] = *b"\x8fHUF";
 
-const VERSION: u8 = 1;
-
 /// The magic number and the version.
 const FRAME_HEADER_LEN: usize = MAGIC.len() + 1;

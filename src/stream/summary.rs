@@ -1,7 +1,7 @@
 //! What a stream call reports.
 
 use super::FRAME_HEADER_LEN;
-use crate::block::{Header, Place};
+use crate::block::{Encoded, Header, Place};
 
 /// The sizes of some compressed data.
 ///
@@ -50,4 +50,15 @@ pub struct Survey {
     pub nested_roots: u64,
     /// The bytes that are stored as they are, because no trie would pay for itself.
     pub stored_bytes: u64,
+}
+
+impl Survey {
+    /// Counts a block.
+    pub(super) fn add(&mut self, block: &Encoded, place: Place) {
+        self.summary.add(block.header, place);
+        self.planar_blocks += u64::from(block.header.planes.is_some());
+        self.tries += block.tally.tries;
+        self.nested_roots += block.tally.nested_roots;
+        self.stored_bytes += block.tally.stored_bytes;
+    }
 }

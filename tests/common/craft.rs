@@ -1,6 +1,7 @@
 //! Compressed files built field by field, as docs/format.md gives them.
 
-pub const FRAME_HEADER: &[u8] = b"\x8fHUF\x01";
+pub const MAGIC: &[u8] = b"\x8fHUF";
+pub const FRAME_HEADER: &[u8] = b"\x8fHUF\x02";
 pub const BLOCK_HEADER_LEN: usize = 11;
 
 pub const LAST: u8 = 1;

@@ -5,7 +5,7 @@ use std::io::{Cursor, Write};
 use fastrand::Rng;
 use huffpack::{Codec, Error};
 
-use crate::common::craft::{self, FRAME_HEADER};
+use crate::common::craft::{self, FRAME_HEADER, MAGIC};
 use crate::common::{MIB, data};
 use crate::frozen;
 use crate::properties::{check_decoders_agree_unsealed, codecs};
@@ -48,7 +48,7 @@ fn every_cut() {
             for len in 0..file.len() {
                 let rest = &file[len..];
                 let is_between_frames =
-                    len > 0 && (rest.starts_with(FRAME_HEADER) || rest.iter().all(|&b| b == 0));
+                    len > 0 && (rest.starts_with(MAGIC) || rest.iter().all(|&b| b == 0));
                 let output = decode_damaged(&codec, &file[..len], &original);
                 assert!(output.is_none() || is_between_frames, "cut at {len}");
                 assert_eq!(huffpack::list(Cursor::new(&file[..len])).is_ok(), output.is_some());

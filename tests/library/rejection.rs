@@ -49,7 +49,7 @@ fn not_huff() {
 #[test]
 fn unknown_version() {
     rejects(b"\x8fHUF\x00", Defect::UnknownVersion { version: 0 }, 0);
-    rejects(&[&hello(), &b"\x8fHUF\x02"[..]].concat(), Defect::UnknownVersion { version: 2 }, 24);
+    rejects(&[&hello(), &b"\x8fHUF\x03"[..]].concat(), Defect::UnknownVersion { version: 3 }, 24);
 }
 
 #[test]

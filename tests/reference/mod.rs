@@ -100,7 +100,7 @@ fn read_file(
         for byte in MAGIC {
             require(file.bytes(1)? == [byte], not_a_frame)?;
         }
-        require(file.number(1)? == 1, Rejection::UnknownVersion)?;
+        require(matches!(file.number(1)?, 1 | 2), Rejection::UnknownVersion)?;
         let (mut offset, mut previous) = (0, 0);
         loop {
             let block = read_block(&mut file, offset, previous, &mut features)?;

@@ -2,6 +2,7 @@
 //! as short as is allowed and stands against a guard page.
 
 mod guarded;
+mod planes;
 
 use std::io::Write;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -9,7 +10,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use fastrand::Rng;
 use guarded::Fence;
 
-use super::{Keep, Kernel, Planes, SLACK, Statistics, Table, Zeros};
+use super::{Keep, Kernel, SLACK, Statistics, Table, Zeros};
 
 /// On both sides of every size that a loop steps by.
 fn lengths() -> impl Iterator<Item = usize> {
@@ -208,40 +209,12 @@ fn pack_and_unpack() {
     });
 }
 
-#[test]
-fn deal_and_gather() {
-    for_each_case(|case| {
-        for layout in Planes::ALL {
-            let (block, len, stride) = (case.bytes(|rng| rng.u8(..)), case.len, layout.count());
-            let dealt = |i: usize| match layout.rotated {
-                true => block[i] << 1 | block[(i + len - 1) % len] >> 7,
-                false => block[i],
-            };
-            let room = |plane| case.fence.around(&[], layout.plane_len(plane, len));
-            let mut rooms: Vec<_> = (0..stride).map(room).collect();
-            let mut planes: Vec<&mut [u8]> = rooms.iter_mut().map(|room| &mut **room).collect();
-            case.kernel.deal(layout, &case.fence.around(&block, 0), &mut planes);
-            for (index, plane) in planes.iter().enumerate() {
-                assert!(
-                    plane.iter().copied().eq((index..len).step_by(stride).map(dealt)),
-                    "{layout:?}"
-                );
-            }
-
-            let planes: Vec<&[u8]> = planes.into_iter().map(|plane| &*plane).collect();
-            let mut output = case.fence.around(&[], len);
-            case.kernel.gather(layout, &planes, &mut output);
-            assert!(*output == block, "{layout:?}");
-        }
-    });
-}
-
 /// A call may refuse its arguments with a panic. An access outside them would end the process.
 #[test]
 fn no_arguments_lead_outside_the_slices() {
     let mut rng = Rng::with_seed(1);
     for kernel in kernels() {
-        let mut outcomes = [[0; 2]; 7];
+        let mut outcomes = [[0; 2]; 5];
         for round in 0..1400 {
             let fence = if rng.u8(..4) == 0 { Fence::Before } else { Fence::After };
             let [mut a, mut b, mut c, mut d] = std::array::from_fn(|_| {
@@ -252,17 +225,14 @@ fn no_arguments_lead_outside_the_slices() {
                 fence.around(&bytes, 0)
             });
             let (len, byte, width) = (rng.usize(..500), rng.u8(..), rng.u8(..10));
-            let layout = Planes::ALL[rng.usize(..3)];
-            let outcome = catch_unwind(AssertUnwindSafe(|| match round % 7 {
+            let outcome = catch_unwind(AssertUnwindSafe(|| match round % 5 {
                 0 => kernel.translate(&[byte; 256], &a, &mut b),
                 1 => _ = kernel.split(&mut a, len, byte, Keep::Both, &mut b, &mut c),
                 2 => kernel.pack(&mut a, len, byte, width, &mut b),
                 3 => kernel.unpack(&a, len, width, &[byte; 256], &mut b),
-                4 => kernel.merge(kernel.bitmap(&a, len), Zeros::Bytes(&b), &c, &mut d),
-                5 => kernel.deal(layout, &a, &mut [&mut b, &mut c]),
-                _ => kernel.gather(layout, &[&a, &b], &mut c),
+                _ => kernel.merge(kernel.bitmap(&a, len), Zeros::Bytes(&b), &c, &mut d),
             }));
-            outcomes[round % 7][usize::from(outcome.is_ok())] += 1;
+            outcomes[round % 5][usize::from(outcome.is_ok())] += 1;
         }
         assert!(outcomes.as_flattened().iter().all(|&count| count > 0), "{kernel}: {outcomes:?}");
     }

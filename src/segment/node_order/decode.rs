@@ -7,7 +7,7 @@ use crate::segment::plan::{Node, Plan};
 use crate::{Defect, Kernel};
 
 /// Fills `output` from the code bits in `body`, except that the root's come from `root_bitmap` if
-/// there is one.
+/// there is one. An error comes with the length of the tiles before it.
 pub(in crate::segment) fn decode(
     kernel: Kernel,
     plan: &Plan,
@@ -15,23 +15,26 @@ pub(in crate::segment) fn decode(
     mut root_bitmap: Option<Body>,
     stacks: &mut Stacks,
     output: &mut [u8],
-) -> Result<(), Defect> {
+) -> Result<(), (Defect, usize)> {
     let [children, spare] = stacks.for_segment(output.len());
     let mut walk = Walk { kernel, plan, body };
-    for tile in output.chunks_mut(TILE) {
+    let mut decode_tile = |tile: &mut [u8]| {
         let len = tile.len();
         // The tile has no slack, so unlike other nodes the root cannot lend its output as a stack.
-        if let Node::Split { one_child, .. } = plan.nodes[0] {
-            let bits = match &mut root_bitmap {
-                Some(bitmap) => bitmap.take_bits(len)?,
-                None => walk.body.take_bits(len)?,
-            };
-            let bitmap = kernel.bitmap(bits, len);
-            let (zeros, ones) = walk.children([1, one_child.into()], bitmap, children, spare)?;
-            kernel.merge(bitmap, zeros, ones, tile);
-        } else {
-            walk.subtree(0, len, tile, spare)?;
-        }
+        let Node::Split { one_child, .. } = plan.nodes[0] else {
+            return walk.subtree(0, len, tile, spare);
+        };
+        let bits = match &mut root_bitmap {
+            Some(bitmap) => bitmap.take_bits(len)?,
+            None => walk.body.take_bits(len)?,
+        };
+        let bitmap = kernel.bitmap(bits, len);
+        let (zeros, ones) = walk.children([1, one_child.into()], bitmap, children, spare)?;
+        kernel.merge(bitmap, zeros, ones, tile);
+        Ok(())
+    };
+    for (index, tile) in output.chunks_mut(TILE).enumerate() {
+        decode_tile(tile).map_err(|defect| (defect, index * TILE))?;
     }
     Ok(())
 }

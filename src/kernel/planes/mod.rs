@@ -3,7 +3,11 @@
 // Only the vector back ends use the shuffles, and some CPUs have none.
 #![cfg_attr(not(any(target_arch = "x86_64", target_arch = "aarch64")), allow(dead_code))]
 
+mod portable;
+
 use std::ops::Range;
+
+use super::Kernel;
 
 /// The size of an array's elements, and so the number of planes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -162,3 +166,66 @@ fn gather_from<L: Lanes, const N: usize>(
     }
     rounds * round
 }
+
+impl Kernel {
+    /// Deals `block` out to the fronts of `planes`, one for each position in the stride.
+    pub(crate) fn deal(self, layout: Planes, block: &[u8], planes: &mut [&mut [u8]]) {
+        let done = self.vector.map_or(0..0, |vector| vector.deal(layout, block, planes));
+        portable::deal(layout, block, 0..done.start, planes);
+        portable::deal(layout, block, done.end..block.len(), planes);
+    }
+
+    /// The reverse of [`Kernel::deal`].
+    pub(crate) fn gather(self, layout: Planes, planes: &[&[u8]], block: &mut [u8]) {
+        let done = self.vector.map_or(0, |vector| vector.gather(layout, planes, block));
+        portable::gather(layout, planes, done, block);
+    }
+}
+
+pub(super) trait PlaneLoops {
+    /// Returns the part of `block` that it has dealt.
+    fn deal(&self, layout: Planes, block: &[u8], planes: &mut [&mut [u8]]) -> Range<usize>;
+
+    /// Returns how much of the front of `block` it has filled.
+    fn gather(&self, layout: Planes, planes: &[&[u8]], block: &mut [u8]) -> usize;
+}
+
+#[allow(unused_macros, reason = "some CPUs have no vector back end")]
+macro_rules! implement_plane_loops {
+    ($backend:ty, $features:literal) => {
+        const _: () = {
+            use std::ops::Range;
+
+            use $crate::kernel::planes::{self, PlaneLoops, Planes};
+
+            #[target_feature(enable = $features)]
+            fn deal(
+                lanes: &$backend,
+                layout: Planes,
+                block: &[u8],
+                to: &mut [&mut [u8]],
+            ) -> Range<usize> {
+                planes::deal(lanes, layout, block, to)
+            }
+
+            #[target_feature(enable = $features)]
+            fn gather(lanes: &$backend, layout: Planes, from: &[&[u8]], block: &mut [u8]) -> usize {
+                planes::gather(lanes, layout, from, block)
+            }
+
+            impl PlaneLoops for $backend {
+                fn deal(&self, layout: Planes, block: &[u8], to: &mut [&mut [u8]]) -> Range<usize> {
+                    // SAFETY: `self` proves the features.
+                    unsafe { deal(self, layout, block, to) }
+                }
+
+                fn gather(&self, layout: Planes, from: &[&[u8]], block: &mut [u8]) -> usize {
+                    // SAFETY: `self` proves the features.
+                    unsafe { gather(self, layout, from, block) }
+                }
+            }
+        };
+    };
+}
+#[allow(unused_imports, reason = "some CPUs have no vector back end")]
+pub(super) use implement_plane_loops;

@@ -3,12 +3,13 @@
 //! `vpcompressb` and `vpexpandb` are a split and a merge of 64 bytes. They always work between
 //! registers here: the form of `vpcompressb` that stores is very slow on Zen 4.
 
+mod lanes;
+
 use std::arch::asm;
 use std::arch::x86_64::*;
 use std::hint::black_box;
 use std::mem::MaybeUninit;
 
-use super::planes::Lanes;
 use super::tables::{BIT_OFFSETS, CLOSE_UP, SPREAD_OUT, pattern};
 use super::vector::{STEP, Step, Word, implement_vector};
 use super::{Counts, Table};
@@ -252,64 +253,5 @@ unsafe fn unpack(bits: &[u8], width: usize, table: &Table, output: &mut [Step]) 
         let eights = _mm512_permutexvar_epi8(spread_out, packed);
         let numbers = _mm512_and_si512(_mm512_multishift_epi64_epi8(bit_offsets, eights), mask);
         store(_mm512_permutex2var_epi8(low, numbers, high), output);
-    }
-}
-
-impl Avx512 {
-    /// Two registers of bytes picked from `pair`, each by its own pattern.
-    #[inline(always)]
-    fn pick(&self, pair: [__m512i; 2], patterns: &[Step; 2]) -> [__m512i; 2] {
-        // SAFETY: `self` proves AVX-512 VBMI.
-        unsafe {
-            let first = _mm512_permutex2var_epi8(pair[0], load(&patterns[0]), pair[1]);
-            [first, _mm512_permutex2var_epi8(pair[0], load(&patterns[1]), pair[1])]
-        }
-    }
-}
-
-impl Lanes for Avx512 {
-    type Register = __m512i;
-    const LEN: usize = 64;
-
-    #[inline(always)]
-    fn load(&self, bytes: &[u8]) -> __m512i {
-        // SAFETY: `self` proves AVX-512.
-        unsafe { load(bytes) }
-    }
-
-    #[inline(always)]
-    fn store(&self, register: __m512i, bytes: &mut [u8]) {
-        // SAFETY: `self` proves AVX-512.
-        unsafe { store(register, bytes) }
-    }
-
-    #[inline(always)]
-    fn unzip(&self, pair: [__m512i; 2]) -> [__m512i; 2] {
-        self.pick(pair, &const { [pattern!(|i| 2 * i), pattern!(|i| 2 * i + 1)] })
-    }
-
-    #[inline(always)]
-    fn zip(&self, pair: [__m512i; 2]) -> [__m512i; 2] {
-        const HALVES: [Step; 2] =
-            [pattern!(|i| i % 2 * 64 + i / 2), pattern!(|i| i % 2 * 64 + i / 2 + 32)];
-        self.pick(pair, &HALVES)
-    }
-
-    #[inline(always)]
-    fn shift_up(&self, bytes: __m512i, below: __m512i) -> __m512i {
-        // SAFETY: `self` proves AVX-512 BW.
-        unsafe {
-            let (carry, kept) = (_mm512_srli_epi16::<7>(below), _mm512_slli_epi16::<1>(bytes));
-            _mm512_ternarylogic_epi64::<SELECT>(_mm512_set1_epi8(1), carry, kept)
-        }
-    }
-
-    #[inline(always)]
-    fn shift_down(&self, bytes: __m512i, above: __m512i) -> __m512i {
-        // SAFETY: `self` proves AVX-512 BW.
-        unsafe {
-            let (kept, carry) = (_mm512_srli_epi16::<1>(bytes), _mm512_slli_epi16::<7>(above));
-            _mm512_ternarylogic_epi64::<SELECT>(_mm512_set1_epi8(0x7f), kept, carry)
-        }
     }
 }
