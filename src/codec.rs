@@ -61,7 +61,12 @@ impl Codec {
     /// Sets the most threads that the stream calls use, counting the caller's.
     ///
     /// The default is one for each core, up to 8, or up to 64 to compress in a mode other than
-    /// [`Mode::Fast`]. Each takes at most 6 MiB. Input of up to 1 MiB starts none.
+    /// [`Mode::Fast`]. Each takes at most 6 MiB, and has the stack that [`std::thread::spawn`]
+    /// gives. Input of up to 1 MiB starts none.
+    ///
+    /// Fewer start where the system would refuse their memory. That leaves out the 64 MiB of address
+    /// space that glibc reserves for each thread, so a program that runs under `ulimit -v` should set
+    /// `MALLOC_ARENA_MAX=1`.
     pub fn with_threads(self, threads: NonZeroUsize) -> Self {
         Self { threads: Some(threads), ..self }
     }

@@ -4,10 +4,10 @@ use std::io::{self, Read, Write};
 use std::time::{Duration, Instant};
 
 use super::frame_writer::{self, FrameWriter};
-use super::pipeline::{self, Source};
+use super::pipeline::{self, Coder, Source};
 use super::stop::Stop;
 use super::{Summary, Survey};
-use crate::block::{self, BlockEncoder};
+use crate::block::{self, BlockEncoder, Encoded};
 use crate::buffer::Buffer;
 use crate::{Codec, Error, Result};
 
@@ -29,9 +29,24 @@ impl Codec {
     /// # Ok::<(), huffpack::Error>(())
     /// ```
     ///
+    /// Any of the threads may call the reader and the writer, so both must be `Send`. The locks of
+    /// standard input and output are not. Pass the handles themselves, which lock for each call:
+    ///
+    /// ```no_run
+    /// huffpack::Codec::new().compress_stream(std::io::stdin(), std::io::stdout())?;
+    /// # Ok::<(), huffpack::Error>(())
+    /// ```
+    ///
+    /// Do not hold such a lock during the call, since another thread would wait for it for ever.
+    /// [`Codec::encoder`] and [`Codec::decoder`] stay on one thread, and take any writer or reader.
+    ///
     /// # Errors
     ///
     /// [`Error::Read`] or [`Error::Write`].
+    ///
+    /// # Panics
+    ///
+    /// If the reader or the writer does, on whichever thread, and with the same payload.
     pub fn compress_stream(
         &self,
         reader: impl Read + Send,
@@ -69,24 +84,35 @@ impl Codec {
             offset: 0,
             ended: false,
         };
-        let new_coder = || {
-            let mut encoder = BlockEncoder::new(self.kernel, self.mode);
-            move |IsLast(last), input: &[u8], output: &mut Buffer| {
-                Ok(frame_writer::encode(&mut encoder, input, last, output))
-            }
-        };
         let mut frame = FrameWriter::default();
-        let sink = |encoded, block: &mut Buffer| {
+        let mut sink = |encoded, block: &mut Buffer| {
             let offset = frame.survey.summary.compressed_bytes;
             let start = frame.seal(encoded, block);
             pipeline::write_block(&mut writer, &block[start..], offset)
         };
-        pipeline::run(|| self.thread_count(self.mode), &stop, &mut source, new_coder, sink)?;
+        pipeline::run::<BlockEncoder>(self, &stop, &mut source, &mut sink)?;
         Ok(frame.survey)
     }
 }
 
-struct IsLast(bool);
+pub(super) struct IsLast(bool);
+
+impl Coder for BlockEncoder {
+    type Job = IsLast;
+    type Done = Encoded;
+
+    fn for_codec(codec: &Codec) -> Self {
+        Self::new(codec.kernel, codec.mode)
+    }
+
+    fn threads(codec: &Codec) -> usize {
+        codec.thread_count(codec.mode)
+    }
+
+    fn code(&mut self, IsLast(last): IsLast, input: &[u8], output: &mut Buffer) -> Result<Encoded> {
+        Ok(frame_writer::encode(self, input, last, output))
+    }
+}
 
 /// Cuts input into blocks, in the same places however the reader delivers it.
 struct Chunker<R> {

@@ -5,7 +5,7 @@ use std::ops::{Bound, Range, RangeBounds};
 
 use super::Summary;
 use super::frame_reader::FrameReader;
-use super::pipeline::{self, Source};
+use super::pipeline::{self, Coder, Source};
 use super::stop::Stop;
 use crate::block::{Block, BlockDecoder};
 use crate::buffer::Buffer;
@@ -30,8 +30,8 @@ impl Codec {
     /// Decompresses all the frames in `reader` to `writer`, on several threads.
     ///
     /// Each block is written and flushed as soon as it is verified, and never before, so whatever
-    /// was written before an error is the start of the original. A reader that may wait for long
-    /// should behave as [`Codec::compress_stream`] describes.
+    /// was written before an error is the start of the original. What [`Codec::compress_stream`]
+    /// says of readers that wait, of standard input and output, and of panics holds here too.
     ///
     /// ```
     /// let joined = [huffpack::compress(b"abra"), huffpack::compress(b"cadabra")].concat();
@@ -80,20 +80,14 @@ impl Codec {
         let stop = Stop::default();
         let frames = FrameReader::new(BufReader::new(stop.guard(reader)));
         let mut source = Selector { frames, wanted: half_open(range), selected: 0 };
-        let new_coder = || {
-            let mut decoder = BlockDecoder::new(self.kernel);
-            move |(block, wanted), body: &[u8], output: &mut Buffer| {
-                decoder.decode(block, body, output).map(|()| wanted)
-            }
-        };
         let mut written = 0;
-        let sink = |wanted: Range<usize>, block: &mut Buffer| {
+        let mut sink = |wanted: Range<usize>, block: &mut Buffer| {
             let bytes = &block[wanted];
             pipeline::write_block(&mut writer, bytes, written)?;
             written += bytes.len() as u64;
             Ok(())
         };
-        pipeline::run(|| self.thread_count(Mode::Fast), &stop, &mut source, new_coder, sink)?;
+        pipeline::run::<BlockDecoder>(self, &stop, &mut source, &mut sink)?;
         Ok(Summary { original_bytes: written, ..source.frames.summary() })
     }
 }
@@ -112,6 +106,29 @@ fn half_open(range: impl RangeBounds<u64>) -> Range<u64> {
     start..end.max(start)
 }
 
+/// A block, and the part of its bytes to write.
+pub(super) struct Selection {
+    block: Block,
+    wanted: Range<usize>,
+}
+
+impl Coder for BlockDecoder {
+    type Job = Selection;
+    type Done = Range<usize>;
+
+    fn for_codec(codec: &Codec) -> Self {
+        Self::new(codec.kernel)
+    }
+
+    fn threads(codec: &Codec) -> usize {
+        codec.thread_count(Mode::Fast)
+    }
+
+    fn code(&mut self, job: Selection, body: &[u8], output: &mut Buffer) -> Result<Range<usize>> {
+        self.decode(job.block, body, output).map(|()| job.wanted)
+    }
+}
+
 /// Reads the blocks that a range needs.
 struct Selector<R> {
     frames: FrameReader<BufReader<R>>,
@@ -121,8 +138,7 @@ struct Selector<R> {
 }
 
 impl<R: Read + Seek + Send> Source for Selector<R> {
-    /// A block, and the part of its bytes to write.
-    type Job = (Block, Range<usize>);
+    type Job = Selection;
 
     fn read(&mut self, body: &mut Buffer) -> Result<Option<Self::Job>> {
         loop {
@@ -142,7 +158,7 @@ impl<R: Read + Seek + Send> Source for Selector<R> {
             }
             self.frames.read_body(block, body)?;
             self.selected += len;
-            return Ok(Some((block, wanted)));
+            return Ok(Some(Selection { block, wanted }));
         }
     }
 

@@ -1,28 +1,34 @@
 //! Runs blocks through several threads, in order and in bounded memory.
 //!
 //! Every thread does all three stages: it takes its turn to read a block, codes it, and leaves it
-//! in a queue. Whoever finds the next block in the queue writes it. So a block mostly stays in one
-//! core's cache, no thread waits for its turn to write, and a finished block never waits for input.
+//! in a queue. Whoever finds the block that is due in the queue writes it. So a block mostly stays
+//! in one core's cache, no thread waits for its turn to write, and a finished block never waits for
+//! input.
+//!
+//! # Why it cannot deadlock
+//!
+//! No thread holds two locks, so the only wait that could last is the one for a free buffer. A
+//! thread takes its buffer *before* it reads a block. The block that is due therefore has one, and
+//! its thread waits for nothing more: it codes the block, writes it and frees the buffer, which
+//! makes the next block due. A thread that finds the input at its end gives its buffer back, and an
+//! error or a panic wakes all who wait.
 
+use std::any::Any;
 use std::collections::BTreeMap;
-use std::hint::black_box;
 use std::io::{self, Write};
+use std::panic::{self, AssertUnwindSafe};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread::{self, Scope};
 
 use super::stop::Stop;
+use super::threads;
 use crate::block;
 use crate::buffer::Buffer;
-use crate::{Error, Result};
-
-const STACK_SIZE: usize = 256 << 10;
-
-/// The most memory that one thread uses, with its share of the queue.
-const THREAD_MEMORY: usize = 6 << 20;
+use crate::{Codec, Error, Result};
 
 /// The first stage. One thread at a time runs it.
 pub(super) trait Source: Send {
-    /// What the other stages need to know of a block, besides its bytes.
+    /// What the coder needs to know of a block, besides its bytes.
     type Job;
 
     /// Reads the next block into `input`, which is empty.
@@ -32,172 +38,189 @@ pub(super) trait Source: Send {
     fn work_seen(&self) -> u64;
 }
 
-/// Passes each block of `source` through a coder, and then to `sink`. `threads` is asked for only
-/// if there is work for a second. Of several errors, the one that is first in the stream comes back.
-pub(super) fn run<S: Source, Coder, Done: Send>(
-    threads: impl Fn() -> usize + Sync,
-    stop: &Stop,
-    source: &mut S,
-    new_coder: impl Fn() -> Coder + Sync,
-    sink: impl FnMut(Done, &mut Buffer) -> Result<()> + Send,
-) -> Result<()>
-where
-    Coder: FnMut(S::Job, &[u8], &mut Buffer) -> Result<Done>,
-{
-    let pipeline = Pipeline {
-        threads: &threads,
-        stop,
-        new_coder,
-        intake: Mutex::new(Intake { source, next: 0, ended: false, started: 1, limit: None }),
-        queue: Mutex::new(Queue {
-            finished: BTreeMap::new(),
-            next: 0,
-            sink: Some(sink),
-            free: Vec::new(),
-            outcome: Ok(()),
-        }),
-        buffer_freed: Condvar::new(),
-    };
-    thread::scope(|scope| pipeline.work(scope));
-    pipeline.queue.into_inner().unwrap_or_else(PoisonError::into_inner).outcome
+/// The second stage. Each thread has its own.
+pub(super) trait Coder {
+    /// As the source gives it.
+    type Job;
+    /// What the sink needs to know of a block, besides its bytes.
+    type Done: Send;
+
+    fn for_codec(codec: &Codec) -> Self;
+
+    /// How many are worth running at once. Asked only if there is work for a second.
+    fn threads(codec: &Codec) -> usize;
+
+    /// Replaces the contents of `output`.
+    fn code(&mut self, job: Self::Job, input: &[u8], output: &mut Buffer) -> Result<Self::Done>;
 }
 
-struct Pipeline<'a, S, NewCoder, Sink, Done> {
-    threads: &'a (dyn Fn() -> usize + Sync),
+/// The third stage. It gets the blocks in order, and none after an error.
+type Sink<'a, Done> = &'a mut (dyn FnMut(Done, &mut Buffer) -> Result<()> + Send);
+
+/// Passes each block of `source` through a coder, and then to `sink`. Of several errors, the one
+/// that is first in the stream comes back. A panic on any thread goes on in the caller's.
+pub(super) fn run<'a, C: Coder>(
+    codec: &'a Codec,
     stop: &'a Stop,
-    new_coder: NewCoder,
-    intake: Mutex<Intake<'a, S>>,
-    queue: Mutex<Queue<Sink, Done>>,
-    buffer_freed: Condvar,
+    source: &'a mut dyn Source<Job = C::Job>,
+    sink: Sink<'a, C::Done>,
+) -> Result<()> {
+    let pipeline = Pipeline::<C> {
+        codec,
+        stop,
+        intake: Mutex::new(Intake { source, next: 0, ended: false, threads: 1, limit: None }),
+        queue: Mutex::new(Queue { coded: BTreeMap::new(), due: 0, free: vec![], failure: None }),
+        buffer_freed: Condvar::new(),
+        sink: Mutex::new(sink),
+    };
+    thread::scope(|scope| pipeline.work_or_fail(scope));
+    let failure = lock(&pipeline.queue).failure.take();
+    match failure {
+        None => Ok(()),
+        Some(Failure::Error(error)) => Err(error),
+        Some(Failure::Panic(payload)) => panic::resume_unwind(payload),
+    }
 }
 
-struct Intake<'a, S> {
-    source: &'a mut S,
+struct Pipeline<'a, C: Coder> {
+    codec: &'a Codec,
+    stop: &'a Stop,
+    intake: Mutex<Intake<'a, C::Job>>,
+    queue: Mutex<Queue<C::Done>>,
+    buffer_freed: Condvar,
+    /// Never contended: only the thread that has the block that is due comes for it.
+    sink: Mutex<Sink<'a, C::Done>>,
+}
+
+struct Intake<'a, Job> {
+    source: &'a mut dyn Source<Job = Job>,
     /// The number of the next block to read.
     next: u64,
     ended: bool,
     /// How many threads have been started, or tried, and how many may be.
-    started: usize,
+    threads: usize,
     limit: Option<usize>,
 }
 
-struct Queue<Sink, Done> {
-    finished: BTreeMap<u64, (Result<Done>, Buffer)>,
-    /// The number of the next block to write.
-    next: u64,
-    /// Taken out by the thread that is writing.
-    sink: Option<Sink>,
-    /// A thread takes one before it reads a block, so the earliest block always has one.
-    free: Vec<Buffer>,
-    outcome: Result<()>,
+/// What a thread gets from its turn to read.
+struct Turn<Job> {
+    number: u64,
+    /// An error keeps its place in line, so that the blocks before it are still written.
+    job: Result<Job>,
+    wants_thread: bool,
 }
 
-impl<S, NewCoder, Coder, Sink, Done> Pipeline<'_, S, NewCoder, Sink, Done>
-where
-    S: Source,
-    NewCoder: Fn() -> Coder + Sync,
-    Coder: FnMut(S::Job, &[u8], &mut Buffer) -> Result<Done>,
-    Sink: FnMut(Done, &mut Buffer) -> Result<()> + Send,
-    Done: Send,
-{
-    fn work<'scope>(&'scope self, scope: &'scope Scope<'scope, '_>) {
-        let _guard = OnPanic(|| self.halt(&mut lock(&self.queue)));
-        // One for the block in hand, and one so as to go on while that waits in the queue. They go
-        // to the bottom, and take no memory unless they are needed.
-        lock(&self.queue).free.splice(..0, [Buffer::default(), Buffer::default()]);
-        let (mut coder, mut input) = ((self.new_coder)(), Buffer::default());
-        while let Some(mut output) = self.take_buffer() {
-            let Some((number, job, wants_thread)) = self.read(&mut input) else {
-                lock(&self.queue).free.push(output);
-                self.buffer_freed.notify_all();
-                return;
-            };
-            if let Some(threads) = wants_thread {
-                self.start_thread(scope, threads);
-            }
-            let done = job.and_then(|job| coder(job, &input, &mut output));
-            self.finish(number, done, output);
+struct Queue<Done> {
+    coded: BTreeMap<u64, Coded<Done>>,
+    /// The number of the next block to write. It moves on only once that block is written.
+    due: u64,
+    /// Output buffers that hold no block.
+    free: Vec<Buffer>,
+    failure: Option<Failure>,
+}
+
+struct Coded<Done> {
+    done: Result<Done>,
+    output: Buffer,
+}
+
+enum Failure {
+    Error(Error),
+    Panic(Box<dyn Any + Send>),
+}
+
+impl<C: Coder> Pipeline<'_, C> {
+    fn work_or_fail<'scope>(&'scope self, scope: &'scope Scope<'scope, '_>) {
+        // The scope would put a message of its own in place of the payload.
+        if let Err(payload) = panic::catch_unwind(AssertUnwindSafe(|| self.work(scope))) {
+            self.fail(Failure::Panic(payload));
         }
     }
 
+    fn work<'scope>(&'scope self, scope: &'scope Scope<'scope, '_>) {
+        // One for the block in hand, and one so as to go on while that waits in the queue. They go
+        // to the bottom, and take no memory unless they are needed.
+        lock(&self.queue).free.splice(..0, [Buffer::default(), Buffer::default()]);
+        let (mut coder, mut input) = (C::for_codec(self.codec), Buffer::default());
+        while let Some(mut output) = self.take_buffer() {
+            let Some(Turn { number, job, wants_thread }) = self.read(&mut input) else {
+                lock(&self.queue).free.push(output);
+                return self.buffer_freed.notify_all();
+            };
+            if wants_thread {
+                // If the system refuses, the others do its share.
+                let _ = thread::Builder::new().spawn_scoped(scope, || self.work_or_fail(scope));
+            }
+            let done = job.and_then(|job| coder.code(job, &input, &mut output));
+            if let Err(error) = self.queue_and_write(number, Coded { done, output }) {
+                self.fail(Failure::Error(error));
+            }
+        }
+    }
+
+    /// Waits for a free buffer, or until the pipeline has failed.
     fn take_buffer(&self) -> Option<Buffer> {
-        let must_wait = |queue: &mut Queue<_, _>| queue.free.is_empty() && !self.stop.is_set();
+        let must_wait = |queue: &mut Queue<_>| queue.free.is_empty() && !self.stop.is_set();
         let queue = self.buffer_freed.wait_while(lock(&self.queue), must_wait);
         queue.unwrap_or_else(PoisonError::into_inner).free.pop().filter(|_| !self.stop.is_set())
     }
 
-    /// The next block's number and job, and the number of threads if it is time for one more.
-    fn read(&self, input: &mut Buffer) -> Option<(u64, Result<S::Job>, Option<usize>)> {
+    fn read(&self, input: &mut Buffer) -> Option<Turn<C::Job>> {
         // A poisoned source panicked in the middle of a read.
         let mut intake = self.intake.lock().ok().filter(|it| !it.ended && !self.stop.is_set())?;
         input.clear();
-        let job = intake.source.read(input).transpose();
-        intake.ended = !matches!(job, Some(Ok(_)));
+        let (number, job) = (intake.next, intake.source.read(input).transpose());
         intake.next += 1;
+        intake.ended = !matches!(job, Some(Ok(_)));
 
-        let has_work = intake.source.work_seen() > (intake.started * block::MAX_LEN) as u64;
-        let grows = has_work
-            && !intake.ended
-            && intake.started < *intake.limit.get_or_insert_with(self.threads);
-        intake.started += usize::from(grows);
-        Some((intake.next - 1, job?, grows.then_some(intake.started)))
+        let has_work = intake.source.work_seen() > (intake.threads * block::MAX_LEN) as u64;
+        let limit = || threads::affordable(C::threads(self.codec));
+        let wants_thread =
+            has_work && !intake.ended && intake.threads < *intake.limit.get_or_insert_with(limit);
+        intake.threads += usize::from(wants_thread);
+        Some(Turn { number, job: job?, wants_thread })
     }
 
-    /// Starts another thread if the system allows it. If not, the others do its share.
-    fn start_thread<'scope>(&'scope self, scope: &'scope Scope<'scope, '_>, threads: usize) {
-        // A thread that starts but cannot allocate would abort the process.
-        let mut probe = Vec::<u8>::new();
-        if probe.try_reserve_exact(threads.saturating_mul(THREAD_MEMORY)).is_ok() {
-            drop(black_box(probe));
-            let builder = thread::Builder::new().stack_size(STACK_SIZE);
-            let _ = builder.spawn_scoped(scope, || self.work(scope));
-        }
-    }
-
-    /// Queues a block, and writes all that are due unless another thread is doing so.
-    fn finish(&self, number: u64, done: Result<Done>, output: Buffer) {
+    /// Queues a block, and writes for as long as the one that is due is in the queue.
+    ///
+    /// To take that block out is to have the right to write: no other thread finds one that is due
+    /// until this one moves `due` on, and after an error or a panic it never does.
+    fn queue_and_write(&self, number: u64, coded: Coded<C::Done>) -> Result<()> {
         let mut queue = lock(&self.queue);
-        queue.finished.insert(number, (done, output));
-        let Some(mut sink) = queue.sink.take() else { return };
-        loop {
-            let next = queue.next;
-            let Some((done, mut output)) = queue.finished.remove(&next) else { break };
+        queue.coded.insert(number, coded);
+        while let Some(Coded { done, mut output }) = queue.take_due() {
             drop(queue);
-            let outcome = done.and_then(|done| sink(done, &mut output));
+            lock(&self.sink)(done?, &mut output)?;
             queue = lock(&self.queue);
-            if outcome.is_err() {
-                // The sink is not put back, so nothing is written after the error.
-                queue.outcome = outcome;
-                return self.halt(&mut queue);
-            }
-            queue.next += 1;
+            queue.due += 1;
             queue.free.push(output);
             self.buffer_freed.notify_one();
         }
-        queue.sink = Some(sink);
+        Ok(())
     }
 
-    /// Takes the locked queue so that no thread is between its check of `stop` and its wait.
-    fn halt(&self, _locked: &mut Queue<Sink, Done>) {
+    /// Ends all threads. The first panic outranks any error.
+    fn fail(&self, failure: Failure) {
+        // Under the lock, no thread is between its look at `stop` and its wait.
+        let mut queue = lock(&self.queue);
+        if !matches!(queue.failure, Some(Failure::Panic(_))) {
+            queue.failure = Some(failure);
+        }
         self.stop.set();
         self.buffer_freed.notify_all();
     }
 }
 
-/// No code of the caller's runs under the queue's lock, so a panic leaves the queue in order.
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+impl<Done> Queue<Done> {
+    fn take_due(&mut self) -> Option<Coded<Done>> {
+        self.coded.remove(&self.due)
+    }
 }
 
-/// Lets the other threads end when the caller's reader or writer panics.
-struct OnPanic<F: Fn()>(F);
-
-impl<F: Fn()> Drop for OnPanic<F> {
-    fn drop(&mut self) {
-        if thread::panicking() {
-            self.0();
-        }
-    }
+/// Poison does no harm: the queue's lock guards no code of the caller's, and nobody comes for a sink
+/// that has panicked.
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// Writes a block and hands it on. `offset` is how much has been written before.

@@ -1,7 +1,6 @@
 //! Readers and writers that fail. The threads are scoped, so a call that returns has ended them.
 
 use std::io::{self, Read, Write};
-use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use huffpack::{Codec, Defect, Error, Result, Summary};
 
@@ -130,16 +129,4 @@ fn an_error_ends_a_thread_that_is_waiting_for_input() {
     let writer = Unreliable::new(io::sink(), MIB).breaking_after(packed.len() - 100);
     let outcome = on_threads(3).compress_stream(input.chain(idle()), writer);
     assert!(matches!(outcome, Err(Error::Write { .. })), "{outcome:?}");
-}
-
-#[test]
-fn a_panic_in_the_reader_or_writer_reaches_the_caller() {
-    let (input, panicking) = (data::skewed(9 * MIB, 1), || Calling(|| panic!("as planned")));
-    for threads in [1, 3] {
-        let codec = on_threads(threads);
-        let reading = || codec.compress_stream(input.chain(panicking()), io::sink());
-        assert!(catch_unwind(AssertUnwindSafe(reading)).is_err());
-        let writing = || codec.compress_stream(&input[..], panicking());
-        assert!(catch_unwind(AssertUnwindSafe(writing)).is_err());
-    }
 }

@@ -17,6 +17,7 @@ mod round_trip;
 mod sizes;
 mod streams;
 mod unreliable;
+mod workers;
 
 use std::num::NonZeroUsize;
 
