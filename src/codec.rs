@@ -4,6 +4,7 @@ use std::num::NonZeroUsize;
 use std::time::Duration;
 
 use crate::Kernel;
+use crate::block::Version;
 
 /// What the compressor aims for. Any decoder reads the output of every mode.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -18,6 +19,13 @@ pub enum Mode {
     /// The textbook layout, whether or not it pays: for each block one preorder trie, exactly as
     /// the heap built it, followed at once by the codes in input order.
     Plain,
+}
+
+impl Mode {
+    /// The version of the format that it writes.
+    pub(crate) fn version(self) -> Version {
+        if self == Self::Plain { Version::One } else { Version::LATEST }
+    }
 }
 
 /// Settings for compression and decompression, and the calls that use them.

@@ -15,7 +15,7 @@
 //! | For | Use |
 //! |---|---|
 //! | Slices | [`compress`] and [`decompress`], or the same on a [`Codec`] for other settings |
-//! | `Write` and `Read` | [`Codec::encoder`] and [`Codec::decoder`] |
+//! | `Write`, `Read` and `Seek` | [`Codec::encoder`] and [`Codec::decoder`] |
 //! | Files and pipes, on all cores | [`Codec::compress_stream`] and [`Codec::decompress_stream`] |
 //! | Part of a file, or its sizes | [`Codec::decompress_range`] and [`list`] |
 //! | The algorithm itself | [`huffman`] |

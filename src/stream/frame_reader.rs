@@ -16,27 +16,65 @@ enum State {
     Ended,
 }
 
+/// All that a reader needs in order to go on from between two blocks.
+#[derive(Clone, Copy)]
+pub(super) struct Bookmark {
+    state: State,
+    summary: Summary,
+}
+
+impl Bookmark {
+    /// The original bytes before it.
+    pub(super) fn position(self) -> u64 {
+        self.summary.original_bytes
+    }
+
+    /// The blocks before it.
+    pub(super) fn blocks(self) -> u64 {
+        self.summary.blocks
+    }
+}
+
 /// Each [`FrameReader::next_block`] must be followed by a call that reads or skips the body.
 ///
 /// No call loses bytes when the reader fails, so one that failed with `WouldBlock` can be repeated.
 pub(super) struct FrameReader<R> {
     reader: R,
     state: State,
+    after_frame: State,
     /// How many bytes have been taken from the reader.
     offset: u64,
-    /// The start of a frame's or block's header.
+    /// The start of a frame's or block's header, or bytes that are being dropped.
     partial: Buffer,
     summary: Summary,
 }
 
-impl<R: BufRead> FrameReader<R> {
+impl<R> FrameReader<R> {
     pub(super) fn new(reader: R) -> Self {
-        let (partial, summary) = Default::default();
-        Self { reader, state: State::BeforeFrame, offset: 0, partial, summary }
+        let (state, (partial, summary)) = (State::BeforeFrame, Default::default());
+        Self { reader, state, after_frame: state, offset: 0, partial, summary }
+    }
+
+    /// Makes it end after the first frame, without a look at what follows.
+    pub(super) fn single_frame(self) -> Self {
+        Self { after_frame: State::Ended, ..self }
+    }
+
+    pub(super) fn get_ref(&self) -> &R {
+        &self.reader
+    }
+
+    pub(super) fn get_mut(&mut self) -> &mut R {
+        &mut self.reader
     }
 
     pub(super) fn into_inner(self) -> R {
         self.reader
+    }
+
+    /// Only for the start, and for the place right after a body.
+    pub(super) fn bookmark(&self) -> Bookmark {
+        Bookmark { state: self.state, summary: self.summary() }
     }
 
     /// The sizes of what has been found so far.
@@ -48,7 +86,9 @@ impl<R: BufRead> FrameReader<R> {
     pub(super) fn is_in_frame(&self) -> bool {
         matches!(self.state, State::InFrame(..))
     }
+}
 
+impl<R: BufRead> FrameReader<R> {
     pub(super) fn next_block(&mut self) -> Result<Option<Block>> {
         loop {
             self.state = match self.state {
@@ -90,7 +130,7 @@ impl<R: BufRead> FrameReader<R> {
         let offset = self.offset - len as u64;
         let header = Header::parse(header, version).map_err(|defect| defect.at(offset))?;
         self.state = if header.last {
-            State::BeforeFrame
+            self.after_frame
         } else {
             State::InFrame(version, place.after(header))
         };
@@ -127,16 +167,11 @@ impl<R: BufRead> FrameReader<R> {
     }
 
     /// Reads `len` bytes and drops them.
-    fn discard(&mut self, mut len: usize) -> Result<()> {
-        while len > 0 {
-            let available = self.peek(|bytes| bytes.len().min(len))?;
-            if available == 0 {
-                return Err(Defect::Truncated.at(self.offset));
-            }
-            self.consume(available);
-            len -= available;
-        }
-        Ok(())
+    fn discard(&mut self, len: usize) -> Result<()> {
+        fill(&mut self.reader, &mut self.offset, &mut self.partial, len)?;
+        let is_whole = self.partial.len() == len;
+        self.partial.clear();
+        if is_whole { Ok(()) } else { Err(Defect::Truncated.at(self.offset)) }
     }
 
     /// Looks at the next bytes, which are none only at the end.
@@ -153,8 +188,8 @@ impl<R: BufRead> FrameReader<R> {
 impl<'a> FrameReader<&'a [u8]> {
     pub(super) fn borrow_body(&mut self, block: Block) -> Result<&'a [u8]> {
         let rest = self.reader;
-        self.discard(block.header.body_len)?;
-        Ok(&rest[..block.header.body_len])
+        self.consume(block.header.body_len.min(rest.len()));
+        rest.get(..block.header.body_len).ok_or_else(|| Defect::Truncated.at(self.offset))
     }
 }
 
@@ -167,15 +202,27 @@ impl<R: Read + Seek> FrameReader<BufReader<R>> {
             return self.discard(block.header.body_len);
         }
         self.offset += jump as u64;
-        let mut outcome = self.discard(block.header.body_len - jump);
-        if let Err(Error::Invalid { offset, .. }) = &mut outcome {
-            // The input ends somewhere in the bytes that were jumped over.
-            let here = self.reader.stream_position();
-            if let (Ok(here), Ok(end)) = (here, self.reader.seek(io::SeekFrom::End(0))) {
-                *offset = offset.saturating_sub(here.saturating_sub(end));
+        match self.discard(block.header.body_len - jump) {
+            Err(Error::Invalid { defect, .. }) => {
+                // The input ends somewhere in the bytes that were jumped over.
+                if let Ok(here) = self.reader.stream_position()
+                    && let Ok(end) = self.reader.seek(io::SeekFrom::End(0))
+                {
+                    self.offset = self.offset.saturating_add(end).saturating_sub(here);
+                }
+                Err(defect.at(self.offset))
             }
+            outcome => outcome,
         }
-        outcome
+    }
+
+    /// The seek is relative, since the input may have started anywhere in the reader.
+    pub(super) fn return_to(&mut self, Bookmark { state, summary }: Bookmark) -> Result<()> {
+        let step = summary.compressed_bytes.wrapping_sub(self.offset).cast_signed();
+        retry(|| self.reader.seek_relative(step), self.offset)?;
+        (self.state, self.offset, self.summary) = (state, summary.compressed_bytes, summary);
+        self.partial.clear();
+        Ok(())
     }
 }
 

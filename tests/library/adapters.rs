@@ -2,19 +2,10 @@
 
 use std::io::{self, ErrorKind, Read, Write};
 
-use huffpack::{Codec, Defect, Error};
+use huffpack::{Codec, Defect, Error, Mode};
 
 use crate::common::{MIB, data};
-use crate::unreliable::{BROKEN, Unreliable};
-
-fn until_ready<T>(mut call: impl FnMut() -> io::Result<T>) -> T {
-    loop {
-        match call() {
-            Err(error) if error.kind() == ErrorKind::WouldBlock => {}
-            outcome => return outcome.unwrap(),
-        }
-    }
-}
+use crate::unreliable::{BROKEN, Unreliable, until_ready};
 
 #[test]
 fn any_chunking_gives_the_same_bytes() {
@@ -65,8 +56,8 @@ fn a_failure_at_any_byte_comes_back() {
     for point in 0..=packed.len() {
         let mut encoder =
             Codec::new().encoder(Unreliable::new(Vec::new(), 50).breaking_after(point));
-        encoder.write_all(&input).unwrap();
-        assert_eq!(encoder.finish().err().unwrap().kind(), BROKEN);
+        let outcome = encoder.write_all(&input).and_then(|()| encoder.finish());
+        assert_eq!(outcome.err().unwrap().kind(), BROKEN);
 
         let decoder = Codec::new().decoder(Unreliable::new(&packed[..], 50).breaking_after(point));
         assert_eq!(decoder.finish().err().unwrap().kind(), BROKEN);
@@ -82,6 +73,84 @@ fn an_encoder_that_is_dropped_leaves_no_valid_file() {
     let mut output = Vec::new();
     let error = Codec::new().decoder(&packed[..]).read_to_end(&mut output).unwrap_err();
     assert_eq!((error.kind(), &output[..]), (ErrorKind::UnexpectedEof, &b"unfinished"[..]));
+}
+
+#[test]
+fn an_encoder_that_is_dropped_shows_in_a_file_that_it_appended_to() {
+    for (mode, len) in [(Mode::Fast, 1), (Mode::Plain, 1), (Mode::Fast, MIB), (Mode::Fast, MIB + 1)]
+    {
+        let mut file = huffpack::compress(b"earlier");
+        Codec::new().with_mode(mode).encoder(&mut file).write_all(&data::skewed(len, 1)).unwrap();
+        let error = huffpack::decompress(&file, usize::MAX).unwrap_err();
+        assert!(matches!(error, Error::Invalid { defect: Defect::Truncated, .. }), "{error}");
+
+        file.extend(huffpack::compress(b"later"));
+        assert!(huffpack::decompress(&file, usize::MAX).is_err());
+    }
+}
+
+#[test]
+fn try_finish_can_be_repeated_until_it_succeeds_and_after() {
+    for mode in [Mode::Fast, Mode::Plain] {
+        for input in [vec![], data::skewed(300, 1), data::skewed(MIB + 300, 2)] {
+            let codec = Codec::new().with_mode(mode);
+            let writer = Unreliable::new(Vec::new(), 3 + input.len() / 100).non_blocking();
+            let (mut encoder, mut rest) = (codec.encoder(writer), &input[..]);
+            while !rest.is_empty() {
+                rest = &rest[until_ready(|| encoder.write(rest))..];
+            }
+            for _ in 0..2 {
+                until_ready(|| encoder.try_finish());
+                assert_eq!(until_ready(|| encoder.write(&[])), 0);
+                assert!(encoder.get_ref().inner == codec.compress(&input));
+            }
+        }
+    }
+}
+
+#[test]
+fn a_write_after_try_finish_starts_another_frame() {
+    let mut encoder = Codec::new().encoder(Vec::new());
+    encoder.write_all(b"one").and_then(|()| encoder.try_finish()).unwrap();
+    assert_eq!(std::mem::take(encoder.get_mut()), huffpack::compress(b"one"));
+    encoder.write_all(b"two").unwrap();
+    assert_eq!(encoder.finish().unwrap(), huffpack::compress(b"two"));
+}
+
+#[test]
+fn a_single_frame_leaves_what_follows() {
+    let messages = [data::skewed(MIB + 9, 1), vec![], b"short".to_vec()];
+    let frames = messages.iter().flat_map(|message| huffpack::compress(message));
+    let stream: Vec<u8> = frames.chain(*b"\0\0plain").collect();
+    for chunk in [7, 3 * MIB] {
+        let mut reader = Unreliable::new(&stream[..], chunk);
+        for message in &messages {
+            let (mut decoder, mut output) = (Codec::new().single_frame_decoder(reader), Vec::new());
+            decoder.read_to_end(&mut output).unwrap();
+            assert!(output == *message);
+            reader = decoder.finish().unwrap();
+        }
+        assert_eq!(reader.inner, b"\0\0plain");
+    }
+}
+
+#[test]
+fn a_single_frame_ends_without_another_read() {
+    let packed = huffpack::compress(b"request");
+    let connection = || Unreliable::new(&packed[..], 100).breaking_after(packed.len());
+    assert!(Codec::new().single_frame_decoder(connection()).finish().is_ok());
+    assert!(Codec::new().decoder(connection()).finish().is_err());
+
+    let cut = Codec::new().single_frame_decoder(&packed[..packed.len() - 1]).finish();
+    assert_eq!(cut.unwrap_err().kind(), ErrorKind::UnexpectedEof);
+}
+
+#[test]
+fn a_decoder_can_be_fed_through_get_mut() {
+    let mut decoder = Codec::new().single_frame_decoder(std::collections::VecDeque::new());
+    decoder.get_mut().extend(huffpack::compress(b"fed").into_iter().chain(*b"rest"));
+    assert_eq!(io::read_to_string(&mut decoder).unwrap(), "fed");
+    assert_eq!(decoder.get_ref(), b"rest");
 }
 
 #[test]

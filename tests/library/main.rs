@@ -14,6 +14,7 @@ mod ranges;
 mod reference;
 mod rejection;
 mod round_trip;
+mod seeking;
 mod sizes;
 mod streams;
 mod unreliable;

@@ -1,37 +1,11 @@
 //! Decoding a part, and listing without decoding.
 
-use std::io::{self, Cursor, Read, Seek, SeekFrom};
+use std::io;
 
 use huffpack::{Codec, Defect, Error};
 
 use crate::common::{MIB, data};
-
-/// Counts the bytes that are read.
-struct Metered<'a> {
-    inner: Cursor<&'a [u8]>,
-    can_seek: bool,
-    read: usize,
-}
-
-impl Read for Metered<'_> {
-    fn read(&mut self, target: &mut [u8]) -> io::Result<usize> {
-        self.inner.read(target).inspect(|len| self.read += len)
-    }
-}
-
-impl Seek for Metered<'_> {
-    fn seek(&mut self, position: SeekFrom) -> io::Result<u64> {
-        if self.can_seek {
-            self.inner.seek(position)
-        } else {
-            Err(io::ErrorKind::NotSeekable.into())
-        }
-    }
-}
-
-fn metered(bytes: &[u8], can_seek: bool) -> Metered<'_> {
-    Metered { inner: Cursor::new(bytes), can_seek, read: 0 }
-}
+use crate::unreliable::metered;
 
 #[test]
 fn any_range_of_joined_frames() {

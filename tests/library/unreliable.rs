@@ -1,6 +1,6 @@
-//! Readers and writers that do the least that their contracts allow, or fail.
+//! Readers and writers that do the least that their contracts allow, fail, or count.
 
-use std::io::{self, ErrorKind, Read, Write};
+use std::io::{self, Cursor, ErrorKind, Read, Seek, SeekFrom, Write};
 
 use fastrand::Rng;
 
@@ -65,5 +65,49 @@ impl<W: Write> Write for Unreliable<W> {
     fn flush(&mut self) -> io::Result<()> {
         self.allowance(0)?;
         self.inner.flush()
+    }
+}
+
+impl<S: Seek> Seek for Unreliable<S> {
+    fn seek(&mut self, position: SeekFrom) -> io::Result<u64> {
+        self.allowance(0)?;
+        self.inner.seek(position)
+    }
+}
+
+/// Counts the bytes that are read.
+pub struct Metered<'a> {
+    inner: Cursor<&'a [u8]>,
+    pub can_seek: bool,
+    pub read: usize,
+}
+
+impl Read for Metered<'_> {
+    fn read(&mut self, target: &mut [u8]) -> io::Result<usize> {
+        self.inner.read(target).inspect(|len| self.read += len)
+    }
+}
+
+impl Seek for Metered<'_> {
+    fn seek(&mut self, position: SeekFrom) -> io::Result<u64> {
+        if self.can_seek {
+            self.inner.seek(position)
+        } else {
+            Err(io::ErrorKind::NotSeekable.into())
+        }
+    }
+}
+
+pub fn metered(bytes: &[u8], can_seek: bool) -> Metered<'_> {
+    Metered { inner: Cursor::new(bytes), can_seek, read: 0 }
+}
+
+/// Repeats a call for as long as it would block.
+pub fn until_ready<T>(mut call: impl FnMut() -> io::Result<T>) -> T {
+    loop {
+        match call() {
+            Err(error) if error.kind() == ErrorKind::WouldBlock => {}
+            outcome => return outcome.unwrap(),
+        }
     }
 }
