@@ -8,7 +8,11 @@ fn wrong_usage_is_status_2_with_a_hint() {
     let sandbox = Sandbox::new();
     for (call, hint) in [
         ("in", "'in' is not a command; try 'huff compress in'"),
-        ("-k -9 in in", "try 'huff compress -m in ...'"),
+        ("-k -9 in in", "try 'huff compress -k -9 -m in ...'"),
+        ("-9 --rm in", "try 'huff compress -9 --rm in'"),
+        ("-fT 2 in --threads=3 -T4", "try 'huff compress -fT 2 --threads=3 -T4 in'"),
+        ("--rm -- '-a b'", r"try 'huff compress --rm -- -a\ b'"),
+        ("-v decompres in", "try 'huff decompress -v'"),
         ("in.huff", "try 'huff decompress in.huff'"),
         ("decompres in", "try 'huff decompress'"),
         ("compress in a b", "add -m"),
@@ -17,6 +21,12 @@ fn wrong_usage_is_status_2_with_a_hint() {
         ("compress --offset 1 in", "only to decompression"),
         ("decompress --length 1X in", "K, M, G"),
         ("decompress --rm --length 1 in", "cannot be used with"),
+        ("-o out in in", "-o takes one input, not 2; use --output-dir"),
+        ("-c -o out in", "cannot be used with"),
+        ("-r -o out .", "cannot be used with"),
+        ("-t --output-dir out in", "only to compression and decompression"),
+        ("-d --pass-through in", "use it with -dc"),
+        ("-c --pass-through in", "use it with -dc"),
         ("explain in --text a", "cannot be used with"),
         ("completions", "<SHELL>"),
     ] {
@@ -78,7 +88,7 @@ fn missing_files_and_folders() {
     sandbox.fails(2, "huff compress ''", "a value is required");
     sandbox.fails(1, "huff compress folder", "folder: is a folder; use -r");
     sandbox.fails(1, "huff explain folder", "folder: is a folder");
-    sandbox.fails(1, "huff compress -f in folder", "folder: is a folder");
+    sandbox.fails(1, "mkdir folder/in.huff; huff compress -f in folder", "in.huff: is a folder");
     sandbox.fails(1, "huff compress in new/", "new/: is a folder");
     sandbox.fails(1, "huff compress in gone/out", "gone/out: cannot create: No such file");
     assert_eq!(sandbox.names(), "folder in");

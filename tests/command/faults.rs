@@ -31,6 +31,53 @@ fn rm_waits_until_the_output_and_its_folder_are_synced() {
 }
 
 #[test]
+fn rm_waits_for_the_folders_that_huff_created_too() {
+    let Some(sandbox) = with_strace() else { return };
+    sandbox.ok(&format!(
+        "mkdir d top; mv in d; {STRACE} -e '/^(fsync|unlink)' huff -r --rm -T1 --output-dir top/out d"
+    ));
+    let calls = calls(&sandbox);
+    let expected = ["/top>", "/top/out>", "/top/out/d/.huff-", "/top/out/d>", "\"d/in\""];
+    assert_eq!(calls.len(), expected.len(), "{calls:?}");
+    assert!(calls.iter().zip(expected).all(|(call, file)| call.contains(file)), "{calls:?}");
+}
+
+#[test]
+fn rm_uses_the_best_sync_that_there_is() {
+    let Some(sandbox) = with_strace() else { return };
+    for (faults, expected) in [
+        ("fsync:when=2:error=EINVAL", "fsync fsync syncfs unlink"),
+        ("fsync:error=EOPNOTSUPP", "fsync syncfs fsync syncfs unlink"),
+    ] {
+        let watched = format!("{STRACE} -e '/sync|unlink' -e inject={faults}");
+        sandbox.ok(&format!("cp in a; {watched} huff compress -f --rm a"));
+        let calls = calls(&sandbox);
+        let names: Vec<_> = calls.iter().map(|call| call.split_once('(').unwrap().0).collect();
+        assert_eq!(names.join(" ").replace("unlinkat", "unlink"), expected);
+        assert_eq!(
+            (sandbox.unpack("a.huff"), sandbox.names()),
+            (small(), "a.huff in trace".into())
+        );
+    }
+}
+
+#[test]
+fn a_temporary_name_that_is_taken_is_drawn_again() {
+    let Some(sandbox) = with_strace() else { return };
+    sandbox.ok(&format!("{STRACE} -e /^open huff compress in"));
+    let opens = calls(&sandbox);
+    let creation = opens.iter().find(|call| call.contains("/.huff-")).unwrap();
+    // strace counts each system call on its own.
+    let name = creation.split_once('(').unwrap().0;
+    let earlier = opens.iter().take_while(|&call| call != creation);
+    let nth = 1 + earlier.filter(|call| call.starts_with(&format!("{name}("))).count();
+    let fault = format!("inject={name}:when={nth}..{}:error=EEXIST", nth + 2);
+    sandbox.ok(&format!("{STRACE} -e '/^open|unlink' -e {fault} huff compress in out"));
+    assert_eq!(calls(&sandbox).iter().filter(|call| call.contains("/.huff-")).count(), 4);
+    assert_eq!(sandbox.unpack("out"), small());
+}
+
+#[test]
 fn a_failed_write_sync_close_or_rename_loses_nothing() {
     let Some(sandbox) = with_strace() else { return };
     sandbox.ok(&format!("{STRACE} -e close huff compress in out; printf old > out"));

@@ -73,6 +73,60 @@ fn with_c_d_or_t_the_operands_are_files_whatever_their_names() {
 }
 
 #[test]
+fn z_l_and_n_are_as_for_xz_and_gzip() {
+    let sandbox = Sandbox::new();
+    for call in ["-z", "--compress", "-dz", "decompress -z", "-n", "-9 --no-name -1"] {
+        assert_eq!(
+            sandbox.ok(&format!("huff {call} < in")),
+            huffpack::compress(&small()),
+            "{call}"
+        );
+    }
+    sandbox.ok("cp in list; huff -z list in");
+    assert_eq!(sandbox.ok("huff -z -dn < list.huff"), small());
+    let table = sandbox.text("huff list in.huff list.huff");
+    for call in ["-l *.huff", "--list -v *.huff", "-dtlr in.huff list.huff"] {
+        assert_eq!(sandbox.text(&format!("huff {call}")), table);
+    }
+}
+
+#[test]
+fn pass_through_copies_only_what_does_not_start_as_huff_data() {
+    let sandbox = Sandbox::new();
+    for plain in [vec![], b"a".to_vec(), b"\x8fHUG".to_vec(), large()] {
+        sandbox.write("plain", &plain);
+        let script = "huff < in | huff -dc --pass-through plain - plain";
+        assert!(sandbox.ok(script) == [&plain[..], &small(), &plain].concat());
+        assert!(sandbox.ok("cat plain | huff -d --pass-through") == plain);
+    }
+    sandbox.fails(1, "huff -dcf in", "not huff data");
+    for len in [3, 100] {
+        sandbox.write("cut", &huffpack::compress(&small())[..len]);
+        sandbox.fails(1, "huff -dc --pass-through cut", "cut short");
+    }
+}
+
+#[test]
+fn the_manual_s_entry_for_file_knows_every_version() {
+    let sandbox = Sandbox::new();
+    if !sandbox.can("file in") {
+        return;
+    }
+    let manual = include_str!("../../docs/cli.md");
+    let recipe = manual.split("```sh\n").find(|block| block.contains("~/.magic")).unwrap();
+    sandbox.write("old", include_bytes!("../frozen/floats.huff"));
+    let script = format!(
+        "export HOME=$PWD; huff compress in\n{}file -b old in.huff in; file -b --mime-type old",
+        recipe.split_once("```").unwrap().0
+    );
+    let (output, latest) = (sandbox.text(&script), sandbox.read("in.huff")[4]);
+    let lines: Vec<_> = output.lines().collect();
+    let known = |version| format!("huff compressed data, version {version}");
+    assert_eq!([lines[0], lines[1], lines[3]], [&known(1), &known(latest), "application/x-huff"]);
+    assert!(lines[2].contains("text"), "{output}");
+}
+
+#[test]
 fn tar_and_sort_can_call_it() {
     let sandbox = Sandbox::new();
     sandbox.write("big", large());

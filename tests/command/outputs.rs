@@ -1,6 +1,6 @@
 //! An output replaces nothing until it is complete, and never the wrong thing.
 
-use std::os::unix::fs::{FileTypeExt, MetadataExt};
+use std::os::unix::fs::FileTypeExt;
 
 use crate::sandbox::{Sandbox, assert_failure, feed, large, small};
 
@@ -89,25 +89,50 @@ fn descriptors_and_fifos_are_written_in_place() {
 #[test]
 fn devices_are_written_in_place() {
     let sandbox = Sandbox::new();
-    if !sandbox.can("mknod -m 666 null c 1 3; mknod -m 666 full c 1 7; echo > null") {
+    if !sandbox.can("mknod -m 666 null c 1 3; echo > null") {
         return;
     }
     sandbox.ok(
         "chmod 600 in; huff compress in null; huff compress -f in null; huff compress null null",
     );
     sandbox.fails(1, "huff decompress -f in null", "not huff data");
-    sandbox.fails(1, "huff compress in full", "full: cannot write: No space left on device");
-    sandbox.ok("huff compress in");
-    for call in
-        ["-c in", "-dc in.huff", "list in.huff", "explain in", "man", "--help", "completions zsh"]
-    {
-        sandbox.fails(1, &format!("huff {call} > full"), "standard output: cannot write: No space");
-    }
-    for name in ["null", "full"] {
-        assert!(sandbox.metadata(name).file_type().is_char_device() && sandbox.mode(name) == 0o666);
-    }
+    assert!(sandbox.metadata("null").file_type().is_char_device() && sandbox.mode("null") == 0o666);
     // No driver has this number, so nothing could be overwritten.
     sandbox.fails(1, "mknod disk b 0 0; huff compress in disk", "is a disk; use -f");
+}
+
+#[test]
+fn a_full_disk_is_a_failure_of_every_command() {
+    let sandbox = Sandbox::new();
+    sandbox.fails(
+        1,
+        "huff compress --rm in /dev/full",
+        "full: cannot write: No space left on device",
+    );
+    sandbox.ok("huff compress in");
+    for call in [
+        "-c in",
+        "-dc in.huff",
+        "-dc --pass-through in",
+        "list in.huff",
+        "explain in",
+        "man",
+        "--help",
+        "completions zsh",
+    ] {
+        let script = format!("huff {call} > /dev/full");
+        sandbox.fails(1, &script, "standard output: cannot write: No space");
+    }
+}
+
+#[test]
+fn a_mounted_file_cannot_be_replaced() {
+    let sandbox = Sandbox::new();
+    let mounted = |call| format!("unshare --mount sh -ec 'mount --bind old out; {call}'");
+    if sandbox.can(&format!("printf old > old; touch out; {}", mounted("true"))) {
+        sandbox.fails(1, &mounted("huff compress -f --rm in out"), "out: is mounted or in use");
+        assert_eq!((sandbox.read("old"), sandbox.names()), (b"old".into(), "in old out".into()));
+    }
 }
 
 #[test]
@@ -117,49 +142,4 @@ fn a_limit_on_file_size_is_a_full_disk() {
     let script = "printf old > out; ulimit -f 1000; huff compress -f --rm in out";
     sandbox.fails(1, script, "out: cannot write: File too large");
     assert_eq!((sandbox.read("out"), sandbox.names()), (b"old".into(), "in out".into()));
-}
-
-#[test]
-fn the_output_takes_the_input_s_mode_and_time() {
-    let sandbox = Sandbox::new();
-    for mode in [0o400, 0o664, 0o4751] {
-        sandbox.ok(&format!(
-            "chmod {mode:o} in; touch -d @1000000000.123456789 in; umask 077
-            huff compress -f in; huff decompress -f in.huff out"
-        ));
-        let out = sandbox.metadata("out");
-        assert_eq!(
-            (sandbox.mode("out"), out.mtime(), out.mtime_nsec()),
-            (mode, 1_000_000_000, 123_456_789)
-        );
-    }
-    sandbox.ok("umask 027; cat in | huff compress - piped; huff compress <(cat in) named");
-    assert_eq!([sandbox.mode("piped"), sandbox.mode("named")], [0o640; 2]);
-}
-
-#[test]
-fn the_output_takes_the_owner_where_that_is_allowed() {
-    let sandbox = Sandbox::new();
-    let as_other = "setpriv --reuid 1234 --regid 1234 --clear-groups";
-    if !sandbox.can(&format!("chown 12:34 in; chmod 6675 in; {as_other} true")) {
-        return;
-    }
-    let attributes =
-        |name| (sandbox.metadata(name).uid(), sandbox.metadata(name).gid(), sandbox.mode(name));
-    sandbox.ok("huff compress in");
-    assert_eq!(attributes("in.huff"), (12, 34, 0o6675));
-    // The other user cannot even enter the folder above.
-    sandbox.ok(&format!(
-        "chmod 700 .; mkdir -m 777 d; mv in d; cd d; install \"$(command -v huff)\" .
-        {as_other} ./huff compress in"
-    ));
-    assert_eq!(attributes("d/in.huff"), (1234, 1234, 0o655));
-
-    // Nor can that user read a second input, or a folder that has to be synced.
-    let huff = format!("{as_other} ./huff compress -f");
-    let script = format!("cd d; echo a > a.txt; echo b > b.txt; chmod 600 b.txt; {huff} *.txt");
-    sandbox.fails(1, &script, "looks like a second input");
-    let script = format!("cd d; mkdir -m 733 closed; echo b > closed/b; {huff} --rm in closed/b");
-    sandbox.fails(1, &script, "cannot sync its folder");
-    assert_eq!([sandbox.read("d/b.txt"), sandbox.read("d/closed/b")], [b"b\n"; 2]);
 }

@@ -3,7 +3,7 @@
 use rustix::process::{Pid, Signal, kill_process};
 
 use crate::common::{MIB, data};
-use crate::sandbox::{Sandbox, assert_failure, small};
+use crate::sandbox::{AS_OTHER, Sandbox, assert_failure, small};
 
 #[test]
 fn the_input_goes_only_with_rm_and_after_success() {
@@ -51,4 +51,33 @@ fn an_input_that_changes_meanwhile_stays() {
         assert_failure(&child.wait_with_output().unwrap(), 1, "in: changed while it was read");
         assert!(sandbox.path("in").exists(), "{change}");
     }
+}
+
+#[test]
+fn a_second_round_and_other_hard_links_get_a_warning() {
+    let sandbox = Sandbox::new();
+    sandbox.fails(0, "huff -m --rm *; huff -m --rm *", "in.huff: was compressed already");
+    assert_eq!(sandbox.names(), "in.huff.huff");
+    sandbox.ok("huff -d --rm *; huff -d --rm *; ln in hard; ln in third; huff -qm --rm third");
+    sandbox.fails(0, "huff compress --rm in", "in: removed, but its other hard links keep");
+    assert_eq!(
+        (sandbox.names(), sandbox.read("hard")),
+        ("hard in.huff third.huff".into(), small())
+    );
+}
+
+#[test]
+fn a_folder_that_cannot_be_read_is_no_obstacle() {
+    let sandbox = Sandbox::new();
+    let as_other =
+        if sandbox.run(&format!("{AS_OTHER} true")).status.success() { AS_OTHER } else { "" };
+    sandbox.ok(&format!(
+        "install \"$(command -v huff)\" .; cp in a; chmod 777 .; mkdir -m 333 d
+        {as_other} ./huff compress --rm in d/out; {as_other} ./huff --rm a --output-dir d/e
+        chmod 700 d"
+    ));
+    assert_eq!(
+        (sandbox.files(), sandbox.unpack("d/out")),
+        ("d/e/a.huff d/out huff".into(), small())
+    );
 }

@@ -11,6 +11,9 @@ use tempfile::TempDir;
 
 use crate::common::{MIB, data};
 
+/// Runs the command after it as a user without privileges.
+pub const AS_OTHER: &str = "setpriv --reuid 1234 --regid 1234 --clear-groups";
+
 /// Starts with a file called `in`, which holds [`small`].
 pub struct Sandbox(TempDir);
 
@@ -64,6 +67,11 @@ impl Sandbox {
         let mut names: Vec<_> = entries.map(|name| name.to_string_lossy().into_owned()).collect();
         names.sort();
         names.join(" ")
+    }
+
+    /// The paths of all the regular files in the folder and below it, in the same form.
+    pub fn files(&self) -> String {
+        self.text("find . -type f -printf '%P\\n' | sort | xargs").trim_end().into()
     }
 
     pub fn command(&self, script: &str) -> Command {

@@ -46,24 +46,6 @@ fn m_goes_on_past_a_bad_file() {
 }
 
 #[test]
-fn r_walks_folders_and_follows_no_links() {
-    let sandbox = Sandbox::new();
-    sandbox.ok(
-        "mkdir -p d/e outside; cp in d/a; cp in d/e/.b; cp in outside/c; huff -c in > d/z.huff
-        ln -s ../outside d/folder; ln -s ../in d/file; ln -s ../in d/link.huff; ln -s . d/loop
-        mkfifo d/fifo",
-    );
-    let files = || sandbox.text("find . -type f | sort | xargs");
-    sandbox.ok("huff compress -r --rm d; huff test -r d");
-    assert_eq!(files(), "./d/a.huff ./d/e/.b.huff ./d/z.huff ./in ./outside/c\n");
-    assert_eq!(sandbox.text("huff list -r d").lines().count(), 4);
-
-    sandbox.fails(1, "cp in d/bad.huff; cp in d/plain; huff -dr --rm d", "d/bad.huff: not huff");
-    assert_eq!(files(), "./d/a ./d/bad.huff ./d/e/.b ./d/plain ./d/z ./in ./outside/c\n");
-    assert_eq!(sandbox.read("d/e/.b"), small());
-}
-
-#[test]
 fn many_files_need_few_descriptors() {
     let sandbox = Sandbox::new();
     sandbox.ok("mkdir d; for i in {1..100}; do echo $i > d/$i; done; ulimit -n 16; huff -r --rm d");

@@ -6,8 +6,18 @@ use rustix::process::{Pid, Signal, kill_process};
 
 use crate::sandbox::{Sandbox, assert_failure, feed, large, wait_for};
 
-const SIGNALS: [(Signal, &str); 4] =
-    [(Signal::INT, "INT"), (Signal::TERM, "TERM"), (Signal::HUP, "HUP"), (Signal::PIPE, "PIPE")];
+const SIGNALS: [(Signal, &str); 10] = [
+    (Signal::INT, "INT"),
+    (Signal::TERM, "TERM"),
+    (Signal::HUP, "HUP"),
+    (Signal::PIPE, "PIPE"),
+    (Signal::QUIT, "QUIT"),
+    (Signal::ABORT, "ABRT"),
+    (Signal::ALARM, "ALRM"),
+    (Signal::USR1, "USR1"),
+    (Signal::USR2, "USR2"),
+    (Signal::XCPU, "XCPU"),
+];
 
 #[test]
 fn a_signal_removes_the_unfinished_output() {
@@ -15,7 +25,8 @@ fn a_signal_removes_the_unfinished_output() {
     sandbox.write("out", "old");
     for (signal, name) in SIGNALS {
         for (command, input) in [("compress", &packed[..0]), ("decompress", &packed[..2_000_000])] {
-            let mut child = sandbox.start(&format!("env --default-signal huff {command} -f - out"));
+            let mut child = sandbox
+                .start(&format!("ulimit -c 0; env --default-signal huff {command} -f - out"));
             feed(&mut child, input);
             sandbox.temporary();
             kill_process(Pid::from_child(&child), signal).unwrap();

@@ -103,6 +103,7 @@ fn no_progress_shows_when_quiet_or_beside_data_or_off_a_terminal() {
         "huff compress | huff decompress >&2",
         "huff compress | huff decompress | cat >&2",
         "huff > filtered",
+        "huff explain | cat > explained",
         "huff compress > a 2> b",
     ];
     let terminals = scripts.map(|script| Terminal::start(&sandbox, script));

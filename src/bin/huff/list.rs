@@ -5,9 +5,8 @@ use huffpack::Summary;
 use serde::Serialize;
 
 use crate::args::ListArgs;
-use crate::input::Input;
-use crate::operands::{self, Form, Location};
-use crate::{Status, message, sink};
+use crate::files::{self, Form, Input, Location, Operands, Source, Visit};
+use crate::{Status, message};
 
 /// A file's object in the JSON array.
 #[derive(Serialize)]
@@ -28,20 +27,27 @@ struct Listing {
 }
 
 pub fn run(args: &ListArgs) -> Result<Status> {
-    let operands = operands::locations(&args.operands);
-    let mut listings = Vec::new();
-    let inputs = operands::expand(&operands, args.recursive, Form::Compressed);
-    let status = Status::of_all(inputs.map(|input| {
-        listings.push(read(&input?, args.force)?);
-        Ok(())
-    }));
+    let locations = Location::of_all(&args.operands);
+    let (mut listings, mut status) = (Vec::new(), Status::Success);
+    for visit in Operands::new(&locations, Form::Compressed, args.recursive).visits() {
+        let outcome = match visit {
+            Visit::Input(source) => read(&source, args.force).map(|it| listings.push(it)),
+            Visit::Skipped(_) if args.quiet => continue,
+            Visit::Skipped(warning) => {
+                message::say(&warning);
+                continue;
+            }
+            Visit::Failed(error) => Err(error),
+        };
+        status = status.max(Status::of(outcome));
+    }
     let text = if args.json { json(listings)? } else { table(&listings) };
-    sink::print(text.as_bytes())?;
+    files::print(text.as_bytes())?;
     Ok(status)
 }
 
-fn read(location: &Location, force: bool) -> Result<Listing> {
-    let mut input = Input::open_compressed(location, force)?;
+fn read(source: &Source, force: bool) -> Result<Listing> {
+    let mut input = Input::open_compressed(source, force)?;
     let summary =
         huffpack::list(&mut input).map_err(|error| message::blame(error, &input.name, ""))?;
     let file = input.path().map_or("-".into(), |path| path.to_string_lossy().into_owned());

@@ -3,17 +3,11 @@
 mod args;
 mod convert;
 mod explain;
-mod guard;
-mod input;
-mod links;
+mod files;
 mod list;
 mod message;
-mod operands;
 mod os;
-mod output;
 mod progress;
-mod sink;
-mod temporary;
 
 use std::process::ExitCode;
 
@@ -21,7 +15,7 @@ use anyhow::Result;
 use args::Request;
 
 /// How a command ended. It has reported its failures already.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Status {
     Success = 0,
     Failure = 1,
@@ -33,16 +27,11 @@ impl Status {
     fn of(outcome: Result<()>) -> Self {
         outcome.map_or_else(|error| message::report(&error, Self::Failure), |()| Self::Success)
     }
-
-    /// Goes on past each error, and fails at the end.
-    fn of_all(outcomes: impl Iterator<Item = Result<()>>) -> Self {
-        let failures = outcomes.map(Self::of).filter(|&status| status != Self::Success).count();
-        if failures == 0 { Self::Success } else { Self::Failure }
-    }
 }
 
 fn main() -> ExitCode {
     os::handle_signals();
+    os::save_address_space();
     let status = match args::parse(std::env::args_os().collect()) {
         Ok(request) => run(request).unwrap_or_else(|error| Status::of(Err(error))),
         Err(error) => message::report(&error, Status::Usage),
@@ -55,6 +44,6 @@ fn run(request: Request) -> Result<Status> {
         Request::Convert(conversion) => convert::run(&conversion),
         Request::List(args) => list::run(&args),
         Request::Explain(args) => explain::run(&args).map(|()| Status::Success),
-        Request::Print(text) => sink::print(&text).map(|()| Status::Success),
+        Request::Print(text) => files::print(&text).map(|()| Status::Success),
     }
 }

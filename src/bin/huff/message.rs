@@ -7,11 +7,17 @@ use std::io::{self, Write as _};
 use anyhow::{Error, anyhow};
 use huffpack::Defect;
 
-use crate::sink::Sink;
+use crate::files::Sink;
 use crate::{Status, os};
 
 /// Prints an error with its causes, and passes on `status`.
 pub fn report(error: &Error, status: Status) -> Status {
+    say(&describe(error));
+    status
+}
+
+/// An error with its causes.
+pub fn describe(error: &Error) -> String {
     let causes = error.chain().map(|cause| {
         let text = cause.to_string();
         match text.split_once(" (os error ") {
@@ -19,8 +25,7 @@ pub fn report(error: &Error, status: Status) -> Status {
             _ => text,
         }
     });
-    say(&causes.collect::<Vec<_>>().join(": "));
-    status
+    causes.collect::<Vec<_>>().join(": ")
 }
 
 /// Prints a line in one write, so that the lines of several processes do not mix.

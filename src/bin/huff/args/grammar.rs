@@ -3,7 +3,7 @@
 use std::ffi::OsString;
 use std::path::PathBuf;
 
-use clap::{Arg, Args, Parser, Subcommand, ValueEnum};
+use clap::{Arg, Args, Parser, Subcommand, ValueEnum, ValueHint};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -19,6 +19,7 @@ Examples:
   huff compress weights.bin              Write weights.bin.huff
   huff compress --best in out            Search harder, and write out
   huff compress -m --rm *.npy            Replace each file by a .huff file
+  huff compress -r in --output-dir out   Mirror the folder in as out/in
   tail -f log | huff compress --flush-timeout 200 | huff -d";
 
 const DECOMPRESS_EXAMPLES: &str = "\
@@ -36,8 +37,8 @@ Examples:
 /// A fast Huffman compressor for files and pipes
 ///
 /// With no command, huff is a filter: it compresses standard input to standard
-/// output, and -d reverses that. With -c, -d, -t, -m or -r in place of a command,
-/// the operands are input files, as for gzip.
+/// output, and -d reverses that. With -c, -d, -l, -m, -o, -r, -t or -z in place of a
+/// command, the operands are input files, as for gzip.
 ///
 /// The exit status is 0 for success, 1 for a failure and 2 for wrong usage.
 /// HUFF_KERNEL=portable|avx2|avx512|neon forces a kernel.
@@ -51,20 +52,25 @@ pub struct Cli {
     pub options: Options,
 }
 
+const ACTIONS: &[&str] = &["compress", "decompress", "test", "list"];
+const FOR_COMPRESSION: &[&str] = &["fast", "best", "plain", "flush_timeout", "no_name"];
+const FOR_DECOMPRESSION: &[&str] = &["offset", "length", "no_sparse", "pass_through"];
+const FOR_OUTPUTS: &[&str] = &["stdout", "output", "output_dir", "multiple", "keep", "rm"];
+
 // The first three take the same options, as `tar -I "huff compress -9"` adds -d to them to read.
 #[derive(Subcommand)]
 pub enum Command {
     /// Compress INPUT to OUTPUT, which is INPUT.huff by default
     #[command(after_help = COMPRESS_EXAMPLES, override_usage = usage("compress"))]
-    #[command(mut_args = hide(&["decompress", "test", "offset", "length"]))]
+    #[command(mut_args = hide(ACTIONS), mut_args = hide(FOR_DECOMPRESSION))]
     Compress(Options),
     /// Decompress INPUT to OUTPUT, which is INPUT without .huff by default
     #[command(after_help = DECOMPRESS_EXAMPLES, override_usage = usage("decompress"))]
-    #[command(mut_args = hide(&["decompress", "test", "fast", "best", "plain", "flush_timeout"]))]
+    #[command(mut_args = hide(ACTIONS), mut_args = hide(FOR_COMPRESSION))]
     Decompress(Options),
     /// Verify compressed files, and write nothing
-    #[command(mut_args = hide(&["decompress", "test", "fast", "best", "plain", "flush_timeout"]))]
-    #[command(mut_args = hide(&["stdout", "multiple", "keep", "rm", "offset", "length"]))]
+    #[command(mut_args = hide(ACTIONS), mut_args = hide(FOR_COMPRESSION))]
+    #[command(mut_args = hide(FOR_DECOMPRESSION), mut_args = hide(FOR_OUTPUTS))]
     Test(Options),
     /// Give the sizes of compressed files, from their headers alone
     List(ListArgs),
@@ -83,7 +89,7 @@ pub enum Command {
 fn usage(command: &str) -> String {
     format!(
         "huff {command} [OPTIONS] [INPUT] [OUTPUT]\n       \
-         huff {command} [OPTIONS] <-c|-m|-r> [INPUT]..."
+         huff {command} [OPTIONS] <-c|-m|-r|--output-dir DIR> [INPUT]..."
     )
 }
 
@@ -96,15 +102,28 @@ pub struct Options {
     /// The files. An absent or - input is standard input
     #[arg(value_name = "FILE")]
     pub operands: Vec<PathBuf>,
+    /// Compress (the default)
+    #[arg(short = 'z', long, overrides_with = "decompress")]
+    pub compress: bool,
     /// Decompress
     #[arg(short, long)]
     pub decompress: bool,
     /// Verify, and write nothing
     #[arg(short, long)]
     pub test: bool,
+    /// Give the sizes of compressed files
+    #[arg(short, long)]
+    pub list: bool,
     /// Take every operand as an input, and write to standard output
     #[arg(short = 'c', long)]
     pub stdout: bool,
+    /// Write the one input's output to this file, or into this folder
+    #[arg(short, long, value_name = "FILE", conflicts_with_all = ["stdout", "recursive"])]
+    pub output: Option<PathBuf>,
+    /// Take every operand as an input, and write the outputs into this folder
+    #[arg(long, value_name = "DIR", conflicts_with_all = ["stdout", "output"])]
+    #[arg(value_hint = ValueHint::DirPath)]
+    pub output_dir: Option<PathBuf>,
     /// Take every operand as an input
     #[arg(short, long)]
     pub multiple: bool,
@@ -139,6 +158,15 @@ pub struct Options {
     /// Stop after this many original bytes
     #[arg(long, value_name = "N", value_parser = super::size::parse)]
     pub length: Option<u64>,
+    /// Write runs of zeros out, and leave no holes in a new file
+    #[arg(long)]
+    pub no_sparse: bool,
+    /// With -dc, copy input that does not start as huff data
+    #[arg(long, conflicts_with_all = ["offset", "length"])]
+    pub pass_through: bool,
+    /// Store no name or time, as huff never does
+    #[arg(short, long)]
+    pub no_name: bool,
     /// Use at most this many threads; 0 means the default
     #[arg(short = 'T', long, value_name = "N")]
     pub threads: Option<usize>,
@@ -153,7 +181,12 @@ pub struct Options {
 impl Options {
     /// Whether these stand in place of a command, so that any word after them is a file.
     pub fn replace_command(&self) -> bool {
-        self.decompress || self.test || self.stdout || self.multiple || self.recursive
+        let is_action = self.compress || self.decompress || self.test || self.list;
+        is_action || self.stdout || self.multiple || self.recursive
+    }
+
+    pub fn name_output(&self) -> bool {
+        self.output.is_some() || self.output_dir.is_some()
     }
 }
 
@@ -171,6 +204,9 @@ pub struct ListArgs {
     /// Allow compressed data from a terminal
     #[arg(short, long)]
     pub force: bool,
+    /// Show no warnings
+    #[arg(short, long)]
+    pub quiet: bool,
 }
 
 #[derive(Args)]

@@ -1,24 +1,24 @@
 //! From the command line to a request, or to a usage error of one line.
 
 mod grammar;
+mod hint;
 mod manual;
 mod size;
 
 use std::ffi::OsString;
 use std::num::NonZeroUsize;
 use std::ops::Range;
-use std::path::Path;
 use std::time::Duration;
 
 use anyhow::{Error, Result, anyhow, bail};
 use clap::error::ContextValue;
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{Parser, Subcommand};
 use grammar::{Cli, Command, Options};
 pub use grammar::{ExplainArgs, Format, ListArgs};
 use huffpack::Mode;
 
+use crate::files::{Location, Placement};
 use crate::message::escape;
-use crate::operands::{self, Location};
 
 pub enum Request {
     Convert(Conversion),
@@ -46,13 +46,14 @@ pub enum Verbosity {
 pub struct Conversion {
     pub action: Action,
     pub inputs: Vec<Location>,
-    /// `None` gives each input an output that is named after it.
-    pub output: Option<Location>,
+    pub placement: Placement,
     /// Whether the call has neither a command nor an operand.
     pub is_filter: bool,
     pub recursive: bool,
     pub force: bool,
     pub remove_input: bool,
+    pub sparse: bool,
+    pub pass_through: bool,
     pub mode: Mode,
     pub flush_timeout: Option<Duration>,
     /// The original bytes to decompress.
@@ -63,18 +64,16 @@ pub struct Conversion {
 
 pub fn parse(mut words: Vec<OsString>) -> Result<Request> {
     move_command_to_front(&mut words);
-    let cli = match Cli::try_parse_from(words) {
+    let cli = match Cli::try_parse_from(&words) {
         Ok(cli) => cli,
         Err(error) if error.use_stderr() => return Err(in_one_line(error)),
         Err(help) => return Ok(Request::Print(help.to_string().into_bytes())),
     };
     Ok(match cli.command {
-        None => Request::Convert(without_command(cli.options)?),
-        Some(Command::Compress(options)) => Request::Convert(convert(Action::Compress, options)?),
-        Some(Command::Decompress(options)) => {
-            Request::Convert(convert(Action::Decompress, options)?)
-        }
-        Some(Command::Test(options)) => Request::Convert(convert(Action::Test, options)?),
+        None => without_command(cli.options, &words)?,
+        Some(Command::Compress(options)) => request(Action::Compress, options, false)?,
+        Some(Command::Decompress(options)) => request(Action::Decompress, options, false)?,
+        Some(Command::Test(options)) => request(Action::Test, options, false)?,
         Some(Command::List(args)) => Request::List(args),
         Some(Command::Explain(args)) => Request::Explain(args),
         Some(Command::Completions { shell }) => Request::Print(manual::completions(shell)),
@@ -85,75 +84,70 @@ pub fn parse(mut words: Vec<OsString>) -> Result<Request> {
 /// Lets options come first, as in `huff -v compress`. In `huff -dc test`, the word is a file.
 fn move_command_to_front(words: &mut [OsString]) {
     let is_command = |word: &OsString| word.to_str().is_some_and(Command::has_subcommand);
-    let mut before_operands = words.iter().skip(1).take_while(|&word| word != "--");
-    let Some(options @ 1..) = before_operands.position(is_command) else { return };
-    let are_options = Cli::try_parse_from(&words[..=options])
-        .is_ok_and(|cli| !cli.options.replace_command() && cli.options.operands.is_empty());
-    if are_options {
-        words[1..=options + 1].rotate_right(1);
+    let before_operands = words.iter().enumerate().skip(1).take_while(|&(_, word)| word != "--");
+    let mut commands = before_operands.filter(|(_, word)| is_command(word)).map(|(at, _)| at);
+    // The words before it do not parse if it is an option's value.
+    let Some((at, cli)) =
+        commands.find_map(|at| Some((at, Cli::try_parse_from(&words[..at]).ok()?)))
+    else {
+        return;
+    };
+    if !cli.options.replace_command() && cli.options.operands.is_empty() {
+        words[1..=at].rotate_right(1);
     }
 }
 
-fn without_command(options: Options) -> Result<Conversion> {
+fn without_command(options: Options, words: &[OsString]) -> Result<Request> {
     match options.operands.iter().find(|operand| operand.as_os_str() != "-") {
-        Some(word) if !options.replace_command() => {
-            let suggestion = suggest_command(word, options.operands.len());
+        Some(word) if !options.replace_command() && !options.name_output() => {
+            let suggestion = hint::call_for(word, &options, &words[1..]);
             bail!("'{}' is not a command; try '{suggestion}'", escape(word))
         }
         _ => {
             let is_filter = options.operands.is_empty();
-            let conversion = convert(Action::Compress, Options { multiple: true, ..options })?;
-            Ok(Conversion { is_filter, ..conversion })
+            request(Action::Compress, Options { multiple: true, ..options }, is_filter)
         }
     }
 }
 
-fn suggest_command(word: &Path, operands: usize) -> String {
-    let huff = Cli::command();
-    let likeness = |name| (strsim::jaro(name, &word.to_string_lossy()), name);
-    let names = huff.get_subcommands().map(clap::Command::get_name);
-    match names.map(likeness).max_by(|a, b| a.0.total_cmp(&b.0)) {
-        Some((0.8.., name)) if !word.exists() && word.extension().is_none() => {
-            format!("huff {name}")
-        }
-        _ => {
-            let command = if operands::has_suffix(word) { "decompress" } else { "compress" };
-            let (flag, more) = if operands > 1 { (" -m", " ...") } else { ("", "") };
-            format!("huff {command}{flag} {}{more}", escape(word))
-        }
-    }
-}
-
-fn convert(command: Action, options: Options) -> Result<Conversion> {
+fn request(command: Action, options: Options, is_filter: bool) -> Result<Request> {
     let action = match command {
-        _ if options.test => Action::Test,
+        _ if options.test || options.list => Action::Test,
         Action::Compress if options.decompress => Action::Decompress,
+        Action::Decompress if options.compress => Action::Compress,
         _ => command,
     };
     if action != Action::Decompress && options.offset.or(options.length).is_some() {
         bail!("--offset and --length apply only to decompression");
     }
-
-    let mut inputs = operands::locations(&options.operands);
-    let all_are_inputs = action == Action::Test || options.multiple || options.recursive;
-    let output = match inputs.len() {
-        _ if options.stdout => Some(Location::Standard),
-        2 if !all_are_inputs => inputs.pop(),
-        count @ 3.. if !all_are_inputs => {
-            bail!("{count} operands are more than an input and an output; add -m if all are inputs")
-        }
-        _ => None,
+    if action == Action::Test && options.name_output() {
+        bail!("-o and --output-dir apply only to compression and decompression");
+    }
+    let mut inputs = Location::of_all(&options.operands);
+    let placement = place(action, &options, &mut inputs)?;
+    let is_piped = match &placement {
+        Placement::Beside => inputs.iter().all(|input| *input == Location::Standard),
+        placement => placement.is_standard(),
     };
+    if options.pass_through && !(action == Action::Decompress && is_piped) {
+        bail!("--pass-through applies only to decompression to standard output; use it with -dc");
+    }
+    if options.list {
+        let Options { operands, recursive, force, quiet, .. } = options;
+        return Ok(Request::List(ListArgs { operands, json: false, recursive, force, quiet }));
+    }
 
     let start = options.offset.unwrap_or(0);
-    Ok(Conversion {
+    Ok(Request::Convert(Conversion {
         action,
         inputs,
-        output,
-        is_filter: false,
+        placement,
+        is_filter,
         recursive: options.recursive,
         force: options.force,
         remove_input: options.rm,
+        sparse: !options.no_sparse,
+        pass_through: options.pass_through,
         mode: match (options.best, options.plain) {
             (true, _) => Mode::Best,
             (_, true) => Mode::Plain,
@@ -167,6 +161,22 @@ fn convert(command: Action, options: Options) -> Result<Conversion> {
             (_, true) => Verbosity::Verbose,
             _ => Verbosity::Normal,
         },
+    }))
+}
+
+/// Finds where the outputs go, which may be the last of the `operands`.
+fn place(action: Action, options: &Options, operands: &mut Vec<Location>) -> Result<Placement> {
+    let all_are_inputs = action == Action::Test || options.multiple || options.recursive;
+    Ok(match (&options.output, &options.output_dir, operands.len()) {
+        _ if options.stdout => Placement::Named(Location::Standard),
+        (Some(output), _, 1) => Placement::Named(Location::of(output)),
+        (Some(_), _, count) => bail!("-o takes one input, not {count}; use --output-dir or -c"),
+        (_, Some(folder), _) => Placement::Folder(folder.clone()),
+        (.., 2) if !all_are_inputs => Placement::Operand(operands.remove(1)),
+        (.., count @ 3..) if !all_are_inputs => {
+            bail!("{count} operands are more than an input and an output; add -m if all are inputs")
+        }
+        _ => Placement::Beside,
     })
 }
 

@@ -13,18 +13,20 @@ use anyhow::{Context, Result};
 use huffpack::{Codec, Kernel};
 
 use crate::args::{ExplainArgs, Format};
-use crate::input::Input;
-use crate::operands::Location;
-use crate::{message, sink};
+use crate::files::{self, Input, Location, Source};
+use crate::message;
 
 pub fn run(args: &ExplainArgs) -> Result<()> {
     let codec = Codec::new().with_kernel(Kernel::from_env().context("HUFF_KERNEL")?);
     let analysis = match &args.text {
         Some(text) => Analysis::of(text.as_encoded_bytes(), &codec)?,
         None => {
-            let mut input =
-                Input::open(&args.file.as_deref().map_or(Location::Standard, Location::of))?;
-            input.show_progress();
+            let location = args.file.as_deref().map_or(Location::Standard, Location::of);
+            let mut input = Input::open(&Source::Operand(location))?;
+            // A pager may be on the screen already.
+            if !files::stdout_is_pipe() {
+                input.show_progress();
+            }
             Analysis::of(&mut input, &codec)
                 .map_err(|error| message::blame(error, &input.name, ""))?
         }
@@ -36,7 +38,7 @@ pub fn run(args: &ExplainArgs) -> Result<()> {
         Format::Svg => svg::write(&analysis, &mut out)?,
         Format::Dot => dot::write(&analysis, &mut out)?,
     }
-    sink::print(out.as_bytes())
+    files::print(out.as_bytes())
 }
 
 fn wants_colour() -> bool {

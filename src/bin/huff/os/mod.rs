@@ -14,6 +14,35 @@ pub use unix::*;
 #[cfg(windows)]
 pub use windows::*;
 
+/// How many temporary files there may be at once.
+#[cfg_attr(windows, allow(dead_code, reason = "there is no limit there"))]
+pub const MAX_TEMPORARIES: usize = 256;
+
+/// What a name or an open file is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(windows, allow(dead_code, reason = "not every kind is told apart there"))]
+pub enum Kind {
+    /// A regular file.
+    File,
+    Folder,
+    /// A symbolic link.
+    Link,
+    /// A pipe, a FIFO, or a socket, of which some shells make their pipes.
+    Pipe,
+    /// A character device, such as a terminal or `/dev/null`.
+    Device,
+    /// A block device.
+    Disk,
+}
+
+/// Who may use a new file.
+#[derive(Clone, Copy)]
+pub enum Access {
+    Owner,
+    /// Whoever may use a file that the shell's `>` makes in the same folder.
+    Usual,
+}
+
 /// Renames by way of a hard link, which fails if the name is taken.
 fn link_unless_taken(from: &Path, to: &Path) -> io::Result<()> {
     match fs::hard_link(from, to) {

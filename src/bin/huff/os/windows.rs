@@ -1,19 +1,24 @@
 //! Windows, with what the standard library offers: no signals, owners or pipes that can be polled.
 
 use std::fs::{File, Metadata};
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::io;
 use std::os::windows::io::AsHandle;
 use std::path::Path;
 use std::time::Duration;
 
+use same_file::Handle;
+
+use super::{Access, Kind};
+
 pub fn handle_signals() {}
+
+pub fn save_address_space() {}
 
 pub struct RemoveOnSignal;
 
-impl RemoveOnSignal {
-    pub fn new(_: &Path) -> io::Result<Self> {
-        Ok(Self)
-    }
+pub fn create_temporary(path: &Path, _: Access) -> io::Result<(File, RemoveOnSignal)> {
+    Ok((File::create_new(path)?, RemoveOnSignal))
 }
 
 pub fn stdin() -> io::Result<File> {
@@ -53,53 +58,104 @@ pub fn close(file: File) -> io::Result<()> {
     Ok(())
 }
 
-#[derive(PartialEq, Eq, Hash)]
-pub struct FileId(same_file::Handle);
+/// A hash of the volume and the file's index, since the handle itself would keep the file open.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct FileId(u64);
 
-impl FileId {
-    pub fn of_file(file: &File) -> Option<Self> {
-        file.metadata().ok().filter(Metadata::is_file)?;
-        file.try_clone().and_then(same_file::Handle::from_file).ok().map(Self)
+pub struct Node {
+    metadata: Metadata,
+    id: Option<FileId>,
+}
+
+impl Node {
+    pub fn of_file(file: &File) -> io::Result<Self> {
+        Ok(Self::new(file.metadata()?, || file.try_clone().and_then(Handle::from_file)))
     }
 
-    pub fn of_path(path: &Path) -> Option<Self> {
-        path.is_file().then(|| same_file::Handle::from_path(path).ok().map(Self))?
+    pub fn of_target(path: &Path) -> io::Result<Self> {
+        Ok(Self::new(path.metadata()?, || Handle::from_path(path)))
+    }
+
+    pub fn of_name(path: &Path) -> io::Result<Self> {
+        Ok(Self::new(path.symlink_metadata()?, || Handle::from_path(path)))
+    }
+
+    fn new(metadata: Metadata, open: impl FnOnce() -> io::Result<Handle>) -> Self {
+        let handle = (metadata.is_file() || metadata.is_dir()).then(open).and_then(Result::ok);
+        let id = handle.map(|it| FileId(BuildHasherDefault::<DefaultHasher>::new().hash_one(it)));
+        Self { metadata, id }
+    }
+
+    pub fn kind(&self) -> Kind {
+        match self.metadata.file_type() {
+            it if it.is_symlink() => Kind::Link,
+            it if it.is_dir() => Kind::Folder,
+            _ => Kind::File,
+        }
+    }
+
+    pub fn id(&self) -> Option<FileId> {
+        self.id
+    }
+
+    pub fn len(&self) -> u64 {
+        self.metadata.len()
+    }
+
+    pub fn hard_links(&self) -> u64 {
+        1
+    }
+
+    pub fn is_unchanged_since(&self, before: &Self) -> bool {
+        let state = |it: &Self| (it.id, it.len(), it.metadata.modified().ok());
+        state(self) == state(before)
     }
 }
 
-pub fn is_unchanged(before: &Metadata, now: &Metadata) -> bool {
-    let state = |it: &Metadata| (it.len(), it.created().ok(), it.modified().ok());
-    state(before) == state(now)
+pub struct Attributes(Metadata);
+
+pub enum NewOwner {}
+
+impl Attributes {
+    pub fn of(_: &File, node: &Node) -> Self {
+        Self(node.metadata.clone())
+    }
+
+    pub fn give_to(&self, file: &File, _: &Node) -> Option<NewOwner> {
+        super::copy_times(&self.0, file);
+        let _ = file.set_permissions(self.0.permissions());
+        None
+    }
 }
 
-pub fn is_block_device(_: &Metadata) -> bool {
-    false
+impl NewOwner {
+    pub fn take(self, _: &File) {}
 }
 
-pub fn is_pipe(metadata: &Metadata) -> bool {
-    !metadata.is_file()
+/// Every file inherits its rights from its folder.
+pub fn give_usual_rights(_file: &File, _model: &File, _replaced: &Path) {}
+
+pub fn create_folder_like(path: &Path, _model: &Path) -> io::Result<()> {
+    std::fs::create_dir(path)
 }
 
-pub fn create_private(path: &Path) -> io::Result<File> {
-    File::create_new(path)
+pub fn open_found(path: &Path) -> io::Result<File> {
+    File::open(path)
 }
 
 pub fn open_in_place(path: &Path) -> io::Result<File> {
     File::options().write(true).open(path)
 }
 
-pub fn set_attributes(file: &File, source: Option<&Metadata>) {
-    if let Some(source) = source {
-        super::copy_times(source, file);
-        let _ = file.set_permissions(source.permissions());
-    }
-}
-
 pub fn rename_unless_taken(from: &Path, to: &Path) -> io::Result<()> {
     super::link_unless_taken(from, to)
 }
 
+pub fn sync(file: &File) -> io::Result<()> {
+    file.sync_all()
+}
+
 /// A folder cannot be opened as a file here.
-pub fn open_to_sync(_: &Path) -> io::Result<Option<File>> {
-    Ok(None)
+pub fn sync_folder(_: &Path, _member: Option<&File>) -> io::Result<()> {
+    Ok(())
 }

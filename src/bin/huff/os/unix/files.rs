@@ -1,96 +1,23 @@
-//! Files by name: their identity, their attributes, and renaming them safely.
+//! Opening, renaming and syncing files.
 
-use std::fs::{File, Metadata, Permissions};
+use std::fs::File;
 use std::io;
-use std::os::unix::fs::{FileTypeExt, MetadataExt, OpenOptionsExt, PermissionsExt, fchown};
+use std::os::unix::fs::OpenOptionsExt;
 use std::path::Path;
 
-use rustix::fs::Mode;
-
-const SET_USER: u32 = 0o4000;
-const SET_GROUP: u32 = 0o2000;
-const GROUP: u32 = 0o070;
-
-/// The identity of something that gives back what is written to it. A terminal, a socket or
-/// /dev/null has none, and may be both the input and the output.
-#[derive(PartialEq, Eq, Hash)]
-pub enum FileId {
-    Node { device: u64, inode: u64 },
-    Disk { device: u64 },
-}
-
-impl FileId {
-    pub fn of_file(file: &File) -> Option<Self> {
-        Self::of(&file.metadata().ok()?)
+/// Opens what was a regular file a moment ago. If it has been swapped since, this neither follows
+/// a link nor waits for a FIFO.
+pub fn open_found(path: &Path) -> io::Result<File> {
+    let open = |flags| File::options().read(true).custom_flags(libc::O_NOFOLLOW | flags).open(path);
+    match open(libc::O_NONBLOCK | libc::O_NOCTTY) {
+        // A file server holds a lease on the file, and gives it up if asked.
+        Err(error) if error.kind() == io::ErrorKind::WouldBlock => open(libc::O_NOCTTY),
+        outcome => outcome,
     }
-
-    pub fn of_path(path: &Path) -> Option<Self> {
-        Self::of(&path.metadata().ok()?)
-    }
-
-    fn of(metadata: &Metadata) -> Option<Self> {
-        if is_block_device(metadata) {
-            return Some(Self::Disk { device: metadata.rdev() });
-        }
-        let keeps_bytes = metadata.is_file() || metadata.file_type().is_fifo();
-        keeps_bytes.then(|| Self::Node { device: metadata.dev(), inode: metadata.ino() })
-    }
-}
-
-/// The time of the last change shows even a write whose author set the modification time back.
-pub fn is_unchanged(before: &Metadata, now: &Metadata) -> bool {
-    let state = |it: &Metadata| {
-        (FileId::of(it), it.len(), it.mtime(), it.mtime_nsec(), it.ctime(), it.ctime_nsec())
-    };
-    state(before) == state(now)
-}
-
-pub fn is_block_device(metadata: &Metadata) -> bool {
-    metadata.file_type().is_block_device()
-}
-
-/// Some shells make their pipes from sockets.
-pub fn is_pipe(metadata: &Metadata) -> bool {
-    metadata.file_type().is_fifo() || metadata.file_type().is_socket()
-}
-
-pub fn create_private(path: &Path) -> io::Result<File> {
-    File::options().write(true).create_new(true).mode(0o600).open(path)
 }
 
 pub fn open_in_place(path: &Path) -> io::Result<File> {
     File::options().write(true).custom_flags(libc::O_NOCTTY).open(path)
-}
-
-/// Gives `file` the owner, mode and times of `source`, or the mode that the umask allows. A file
-/// system that cannot store them is no failure.
-pub fn set_attributes(file: &File, source: Option<&Metadata>) {
-    let Some(source) = source else {
-        let _ = file.set_permissions(Permissions::from_mode(0o666 & !umask()));
-        return;
-    };
-    crate::os::copy_times(source, file);
-    // A change of owner clears the set-ID bits, so it comes before the mode.
-    let _ = fchown(file, None, Some(source.gid()));
-    let _ = fchown(file, Some(source.uid()), None);
-    // Rights that were meant for one user or group must not pass to another.
-    let mut mode = source.mode() & 0o7777;
-    let owner = file.metadata().ok().map(|now| (now.uid(), now.gid()));
-    if owner.is_none_or(|(user, _)| user != source.uid()) {
-        mode &= !SET_USER;
-    }
-    if owner.is_none_or(|(_, group)| group != source.gid()) {
-        mode &= !(SET_GROUP | GROUP) | (mode << 3 & GROUP);
-    }
-    let _ = file.set_permissions(Permissions::from_mode(mode));
-}
-
-/// The mask can be read only by setting it. No other thread is creating files.
-#[allow(clippy::useless_conversion, reason = "a mode has 16 bits on some systems")]
-fn umask() -> u32 {
-    let mask = rustix::process::umask(Mode::RWXG | Mode::RWXO);
-    rustix::process::umask(mask);
-    mask.as_raw_mode().into()
 }
 
 pub fn rename_unless_taken(from: &Path, to: &Path) -> io::Result<()> {
@@ -106,6 +33,50 @@ pub fn rename_unless_taken(from: &Path, to: &Path) -> io::Result<()> {
     crate::os::link_unless_taken(from, to)
 }
 
-pub fn open_to_sync(folder: &Path) -> io::Result<Option<File>> {
-    File::open(folder).map(Some)
+/// Waits until `file` is on the disk, by the best means that its file system has.
+pub fn sync(file: &File) -> io::Result<()> {
+    let outcome = file.sync_all();
+    // There the call above is a full sync, which network file systems lack.
+    #[cfg(target_vendor = "apple")]
+    let outcome = if_unsupported(outcome, || Ok(rustix::fs::fsync(file)?));
+    if_unsupported(outcome, || sync_file_system(file))
+}
+
+/// Waits until the names in `folder` are on the disk. A folder that cannot be read cannot be
+/// opened, so `member`, which is in it, then stands for their file system.
+pub fn sync_folder(folder: &Path, member: Option<&File>) -> io::Result<()> {
+    match (File::open(folder), member) {
+        (Ok(folder), _) => sync(&folder),
+        (Err(_), Some(member)) => sync_file_system(member),
+        (Err(_), None) => {
+            rustix::fs::sync();
+            Ok(())
+        }
+    }
+}
+
+/// The last resort. Where there is no call for it, all file systems are synced.
+fn sync_file_system(member: &File) -> io::Result<()> {
+    #[cfg(any(target_os = "linux", target_os = "android"))]
+    let outcome = rustix::fs::syncfs(member).map_err(io::Error::from);
+    #[cfg(not(any(target_os = "linux", target_os = "android")))]
+    let outcome = member.sync_all().and(Err(rustix::io::Errno::NOSYS.into()));
+    if_unsupported(outcome, || {
+        rustix::fs::sync();
+        Ok(())
+    })
+}
+
+/// Tries `next` if `outcome` says that a call does not apply, and not that the disk failed.
+fn if_unsupported(
+    outcome: io::Result<()>,
+    next: impl FnOnce() -> io::Result<()>,
+) -> io::Result<()> {
+    use libc::{EBADF, EINVAL, ENOSYS, ENOTSUP, ENOTTY, EOPNOTSUPP};
+    match outcome.as_ref().err().and_then(io::Error::raw_os_error) {
+        Some(code) if [EBADF, EINVAL, ENOSYS, ENOTSUP, ENOTTY, EOPNOTSUPP].contains(&code) => {
+            next()
+        }
+        _ => outcome,
+    }
 }

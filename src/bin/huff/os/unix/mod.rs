@@ -2,11 +2,18 @@
 
 #![allow(unsafe_code)]
 
+mod attributes;
 mod descriptors;
 mod files;
 mod inherited;
+mod limits;
+mod node;
+mod rights;
 mod signals;
 
+pub use attributes::*;
 pub use descriptors::*;
 pub use files::*;
-pub use signals::{RemoveOnSignal, handle_signals};
+pub use limits::*;
+pub use node::*;
+pub use signals::{RemoveOnSignal, create_temporary, handle_signals};

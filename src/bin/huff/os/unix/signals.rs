@@ -1,25 +1,35 @@
-//! Removes the temporary file when a signal ends the process.
+//! Removes the temporary files when a signal ends the process.
 
-use std::ffi::{CString, c_char, c_int};
+use std::ffi::{CStr, CString, c_char, c_int};
+use std::fs::File;
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 use std::sync::atomic::Ordering::SeqCst;
-use std::sync::atomic::{AtomicBool, AtomicPtr};
-use std::{io, ptr};
+use std::sync::atomic::{AtomicBool, AtomicPtr, AtomicUsize};
+use std::{io, mem, ptr};
 
 use libc::{
     SIGABRT, SIGALRM, SIGHUP, SIGINT, SIGPIPE, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2, SIGXCPU,
 };
+use rustix::fs::{Mode, OFlags};
+use rustix::io::Errno;
 
 use super::inherited;
+use crate::os::{Access, MAX_TEMPORARIES};
 
 const FATAL: [c_int; 10] =
     [SIGHUP, SIGINT, SIGQUIT, SIGABRT, SIGPIPE, SIGALRM, SIGTERM, SIGUSR1, SIGUSR2, SIGXCPU];
 
-/// The file to remove, or null. There is one at a time.
-static PATH: AtomicPtr<c_char> = AtomicPtr::new(ptr::null_mut());
+/// The path of a file to remove, or null.
+type Slot = AtomicPtr<c_char>;
 
-/// Set before a handler reads [`PATH`].
+static SLOTS: [Slot; MAX_TEMPORARIES] = [const { Slot::new(ptr::null_mut()) }; MAX_TEMPORARIES];
+
+/// How many threads are creating a file. A handler waits for them, so that it neither misses a
+/// file nor removes one that another process had under the same name.
+static CREATING: AtomicUsize = AtomicUsize::new(0);
+
+/// Set before a handler looks at anything. From then on no file is created, and no path is freed.
 static IS_DYING: AtomicBool = AtomicBool::new(false);
 
 pub fn handle_signals() {
@@ -34,41 +44,89 @@ pub fn handle_signals() {
 
 extern "C" fn clean_up_and_die(signal: c_int) {
     IS_DYING.store(true, SeqCst);
-    let path = PATH.load(SeqCst);
-    // SAFETY: `path` is null or a C string, which is not freed once `IS_DYING` is set. The set of
-    // signals is emptied before it is used.
+    while CREATING.load(SeqCst) > 0 {
+        // SAFETY: with no descriptors, the call only sleeps for a millisecond.
+        unsafe { libc::poll(ptr::null_mut(), 0, 1) };
+    }
+    for path in SLOTS.iter().map(|slot| slot.load(SeqCst)).filter(|path| !path.is_null()) {
+        // SAFETY: `path` is a C string, which is not freed once `IS_DYING` is set.
+        unsafe { libc::unlink(path) };
+    }
+    // SAFETY: the default action runs no code, and the calls take no pointers.
     unsafe {
-        if !path.is_null() {
-            libc::unlink(path);
-        }
         libc::signal(signal, libc::SIG_DFL);
-        let mut blocked = std::mem::zeroed();
-        libc::sigemptyset(&mut blocked);
-        libc::sigaddset(&mut blocked, signal);
-        libc::pthread_sigmask(libc::SIG_UNBLOCK, &blocked, ptr::null_mut());
+        change_mask(libc::SIG_UNBLOCK, &set_of(&[signal]));
         libc::raise(signal);
         // The first process of a container cannot die by its own signal.
         libc::_exit(128 + signal);
     }
 }
 
-/// While this lives, a fatal signal removes the file at a path.
-pub struct RemoveOnSignal(CString);
-
-impl RemoveOnSignal {
-    pub fn new(path: &Path) -> io::Result<Self> {
-        let guard = Self(CString::new(path.as_os_str().as_bytes())?);
-        PATH.store(guard.0.as_ptr().cast_mut(), SeqCst);
-        Ok(guard)
+fn set_of(signals: &[c_int]) -> libc::sigset_t {
+    // SAFETY: all zeros is a valid set, which is emptied before it is used.
+    unsafe {
+        let mut set = mem::zeroed();
+        libc::sigemptyset(&mut set);
+        for &signal in signals {
+            libc::sigaddset(&mut set, signal);
+        }
+        set
     }
+}
+
+/// Changes which signals this thread blocks, and returns those that it blocked before.
+fn change_mask(how: c_int, set: &libc::sigset_t) -> libc::sigset_t {
+    let mut before = set_of(&[]);
+    // SAFETY: both sets are valid.
+    unsafe { libc::pthread_sigmask(how, set, &mut before) };
+    before
+}
+
+/// While this lives, a fatal signal removes a file.
+pub struct RemoveOnSignal {
+    slot: &'static Slot,
+    _path: CString,
+}
+
+/// Creates a file under a name that must be free.
+pub fn create_temporary(path: &Path, access: Access) -> io::Result<(File, RemoveOnSignal)> {
+    let path = CString::new(path.as_os_str().as_bytes())?;
+    // A handler on this thread would wait for itself.
+    let mask = change_mask(libc::SIG_BLOCK, &set_of(&FATAL));
+    CREATING.fetch_add(1, SeqCst);
+    let outcome = if IS_DYING.load(SeqCst) { Err(Errno::INTR) } else { create(&path, access) };
+    CREATING.fetch_sub(1, SeqCst);
+    change_mask(libc::SIG_SETMASK, &mask);
+    stop_if_dying();
+    let (file, slot) = outcome?;
+    Ok((file, RemoveOnSignal { slot, _path: path }))
+}
+
+/// Allocates nothing, since the handler that waits for it may have interrupted the allocator.
+fn create(path: &CStr, access: Access) -> Result<(File, &'static Slot), Errno> {
+    let pointer = path.as_ptr().cast_mut();
+    let take =
+        |slot: &&Slot| slot.compare_exchange(ptr::null_mut(), pointer, SeqCst, SeqCst).is_ok();
+    let slot = SLOTS.iter().find(take).ok_or(Errno::MFILE)?;
+    let flags = OFlags::WRONLY | OFlags::CREATE | OFlags::EXCL | OFlags::CLOEXEC;
+    let mode = Mode::from_raw_mode(match access {
+        Access::Owner => 0o600,
+        Access::Usual => 0o666,
+    });
+    let file = rustix::io::retry_on_intr(|| rustix::fs::open(path, flags, mode));
+    Ok((file.inspect_err(|_| slot.store(ptr::null_mut(), SeqCst))?.into(), slot))
 }
 
 impl Drop for RemoveOnSignal {
     fn drop(&mut self) {
-        PATH.store(ptr::null_mut(), SeqCst);
-        // A handler on another thread may be using the path, and is about to end the process.
-        while IS_DYING.load(SeqCst) {
-            std::thread::park();
-        }
+        self.slot.store(ptr::null_mut(), SeqCst);
+        stop_if_dying();
+    }
+}
+
+/// A handler on another thread may be using this one's path, and is about to end the process.
+fn stop_if_dying() {
+    while IS_DYING.load(SeqCst) {
+        std::thread::park();
     }
 }

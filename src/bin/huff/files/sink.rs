@@ -5,7 +5,7 @@ use std::io::{self, Write};
 
 use anyhow::{Context, Result};
 
-use crate::os;
+use crate::os::{self, Kind, Node};
 
 pub const STDOUT: &str = "standard output";
 
@@ -24,9 +24,8 @@ impl Sink {
         &self.file
     }
 
-    /// Some file systems report a failed write only now.
-    pub fn close(self) -> io::Result<()> {
-        os::close(self.file)
+    pub fn into_file(self) -> File {
+        self.file
     }
 }
 
@@ -66,11 +65,15 @@ impl Traffic {
     }
 }
 
+pub fn stdout_is_pipe() -> bool {
+    os::stdout().and_then(|file| Node::of_file(&file)).is_ok_and(|node| node.kind() == Kind::Pipe)
+}
+
 /// Writes to standard output, and checks that it arrived.
 pub fn print(bytes: &[u8]) -> Result<()> {
     let written = os::stdout().map(Sink::new).and_then(|mut sink| {
         sink.write_all(bytes)?;
-        sink.close()
+        os::close(sink.file)
     });
     written.context("cannot write").context(STDOUT)
 }

@@ -1,18 +1,18 @@
 //! Reading from a file, a pipe or a device, to its true end.
 
-use std::fs::{self, File, Metadata};
+use std::fs::{self, File};
 use std::io::{self, IsTerminal, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::{Context, Result, bail, ensure};
 
-use crate::links::{self, Target};
+use super::links::{self, Target};
+use super::sink::Traffic;
+use super::{Form, Location, Source};
 use crate::message::escape;
-use crate::operands::Location;
-use crate::os::{self, FileId};
-use crate::progress::Progress;
-use crate::sink::Traffic;
+use crate::os::{self, Attributes, FileId, Kind, Node};
+use crate::progress::{Progress, Share};
 
 /// The longest that a read waits for a pipe before the library gets a turn to stop or to flush.
 const PATIENCE: Duration = Duration::from_millis(100);
@@ -24,28 +24,35 @@ pub struct Input {
     path: Option<PathBuf>,
     file: File,
     /// As it was before the first read.
-    metadata: Metadata,
+    node: Node,
     patience: Duration,
     traffic: Traffic,
-    progress: Option<Progress>,
+    progress: Option<Share>,
 }
 
 impl Input {
-    pub fn open(location: &Location) -> Result<Self> {
-        let (name, path, file) = match location {
-            Location::Standard => ("standard input".into(), None, os::stdin()),
-            Location::Path(path) => (escape(path), Some(path.clone()), open_path(path)),
+    pub fn open(source: &Source) -> Result<Self> {
+        let path = source.path().map(PathBuf::from);
+        let name = path.as_ref().map_or_else(|| "standard input".into(), escape);
+        let file = match source {
+            Source::Operand(Location::Standard) => os::stdin(),
+            Source::Operand(Location::Path(path)) => open_named(path),
+            Source::Found { path, .. } => os::open_found(path),
         };
-        let opened = file.and_then(|file| Ok((file.metadata()?, file)));
-        let (metadata, file) = opened.with_context(|| format!("{name}: cannot open"))?;
-        ensure!(!metadata.is_dir(), "{name}: is a folder, not a file");
+        let opened = file.and_then(|file| Ok((Node::of_file(&file)?, file)));
+        let (node, file) = opened.with_context(|| format!("{name}: cannot open"))?;
+        ensure!(node.kind() != Kind::Folder, "{name}: is a folder, not a file");
+        ensure!(
+            node.kind() == Kind::File || matches!(source, Source::Operand(_)),
+            "{name}: is no longer a regular file"
+        );
         let traffic = Traffic::default();
-        Ok(Self { name, path, file, metadata, patience: PATIENCE, traffic, progress: None })
+        Ok(Self { name, path, file, node, patience: PATIENCE, traffic, progress: None })
     }
 
     /// Like [`Input::open`], but nobody is expected to type compressed data.
-    pub fn open_compressed(location: &Location, force: bool) -> Result<Self> {
-        let input = Self::open(location)?;
+    pub fn open_compressed(source: &Source, force: bool) -> Result<Self> {
+        let input = Self::open(source)?;
         if input.is_terminal() && !force {
             let name = input.name;
             bail!("{name}: will not read compressed data from a terminal; name a file, or use -f");
@@ -58,11 +65,11 @@ impl Input {
     }
 
     pub fn id(&self) -> Option<FileId> {
-        FileId::of_file(&self.file)
+        self.node.id()
     }
 
     pub fn is_regular(&self) -> bool {
-        self.metadata.is_file()
+        self.node.kind() == Kind::File
     }
 
     pub fn is_terminal(&self) -> bool {
@@ -70,8 +77,8 @@ impl Input {
     }
 
     /// The mode, times and owner to pass on, if this is a regular file that was named.
-    pub fn attributes(&self) -> Option<&Metadata> {
-        Some(&self.metadata).filter(|_| self.is_regular() && self.path.is_some())
+    pub(super) fn attributes(&self) -> Option<Attributes> {
+        (self.is_regular() && self.path.is_some()).then(|| Attributes::of(&self.file, &self.node))
     }
 
     /// Wakes often enough for a flush to be at most an eighth of `timeout` late.
@@ -79,24 +86,44 @@ impl Input {
         self.patience = (timeout / 8).clamp(Duration::from_millis(1), PATIENCE);
     }
 
-    /// Shows a bar if standard error is a terminal, and nobody is typing the input.
+    /// Shows a bar for this input alone, until it is dropped.
     pub fn show_progress(&mut self) {
-        if !io::stderr().is_terminal() || self.is_terminal() {
-            return;
+        if let Some(progress) = Progress::over([self.len_ahead()]) {
+            self.report_to(&progress);
         }
-        // Files such as those in /proc claim to be empty.
-        let len = Some(self.metadata.len()).filter(|&len| self.is_regular() && len > 0);
-        let start = self.file.stream_position().unwrap_or(0);
-        self.progress = Some(Progress::new(&self.name, len.map(|len| len.saturating_sub(start))));
     }
 
-    pub fn hide_progress(&mut self) {
-        self.progress = None;
+    /// Moves `progress` on as it is read, or ends it if somebody is typing the input.
+    pub fn report_to(&mut self, progress: &Progress) {
+        if self.is_terminal() {
+            return progress.end();
+        }
+        self.progress = Some(progress.share(&self.name, self.len_ahead()));
+    }
+
+    /// How much a regular file claims to have left.
+    pub(super) fn len_ahead(&self) -> Option<u64> {
+        let position = self.is_regular().then(|| (&self.file).stream_position())?.ok()?;
+        Some(self.node.len().saturating_sub(position))
+    }
+
+    /// Reads just enough to tell the [`Form`] of the data.
+    pub fn read_start(&mut self) -> io::Result<Vec<u8>> {
+        let mut start = Vec::new();
+        while start.len() < Form::START_LEN
+            && self.take(1).read_to_end(&mut start)? > 0
+            && Form::of_start(&start) == Form::Compressed
+        {}
+        Ok(start)
     }
 
     /// Whether the name is the regular file's own, and not a link or a device.
     pub fn is_removable(&self) -> bool {
         self.is_regular() && self.path().is_some_and(|path| !path.is_symlink())
+    }
+
+    pub fn has_other_names(&self) -> bool {
+        self.node.hard_links() > 1
     }
 
     /// Removes the file, unless it or its name has changed since it was opened.
@@ -105,9 +132,9 @@ impl Input {
         let path = self.path.with_context(|| format!("{name}: has no name to remove"))?;
         let failed = || format!("{name}: cannot remove");
         let position = self.file.stream_position().with_context(failed)?;
-        let now = fs::symlink_metadata(&path).with_context(failed)?;
+        let now = Node::of_name(&path).with_context(failed)?;
         ensure!(
-            os::is_unchanged(&self.metadata, &now) && position == now.len(),
+            now.is_unchanged_since(&self.node) && position == now.len(),
             "{name}: changed while it was read, so it is kept; the output may lack the change"
         );
         drop(self.file);
@@ -135,7 +162,7 @@ impl Input {
     }
 }
 
-fn open_path(path: &Path) -> io::Result<File> {
+fn open_named(path: &Path) -> io::Result<File> {
     match links::follow(path)? {
         Target::Descriptor(file) => Ok(file),
         Target::Nameless | Target::Name(_) => File::open(path),
@@ -156,7 +183,7 @@ impl Read for Input {
 impl Seek for Input {
     fn seek(&mut self, position: SeekFrom) -> io::Result<u64> {
         // Some devices accept a seek and ignore it.
-        if !self.is_regular() && !os::is_block_device(&self.metadata) {
+        if !matches!(self.node.kind(), Kind::File | Kind::Disk) {
             return Err(io::ErrorKind::NotSeekable.into());
         }
         let reached = self.file.seek(position)?;

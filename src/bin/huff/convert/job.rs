@@ -1,0 +1,210 @@
+//! All that is done with one input.
+
+use std::io::{self, Read, Write};
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result, anyhow};
+use huffpack::{Codec, Defect, Kernel, Summary};
+
+use super::report::Report;
+use crate::args::{Action, Conversion, Verbosity};
+use crate::files::{Destination, Destinations, Durability, Form, Guard, Input, Output, Source};
+use crate::message::{self, blame, escape};
+use crate::progress::Progress;
+
+pub struct Converter<'a> {
+    pub request: &'a Conversion,
+    pub kernel: Kernel,
+    pub destinations: Destinations,
+    pub guard: Guard<'a>,
+    pub progress: Option<&'a Progress>,
+}
+
+/// What became of an input's bytes.
+enum Transfer {
+    Coded(Summary),
+    /// So many were passed through.
+    Copied(u64),
+}
+
+impl Converter<'_> {
+    pub fn convert(&self, source: &Source, codec: &Codec) -> Report {
+        let mut report = Report::default();
+        report.error = self.try_convert(source, codec, &mut report).err();
+        report
+    }
+
+    fn try_convert(&self, source: &Source, codec: &Codec, report: &mut Report) -> Result<()> {
+        let Conversion { action, remove_input, verbosity, .. } = *self.request;
+        let mut input = self.open(source)?;
+        let mut output = match action {
+            Action::Test => None,
+            _ => Some(self.create(source, &mut input)?),
+        };
+        let is_compressed_twice = action == Action::Compress && is_compressed_already(&input);
+
+        let start = Instant::now();
+        let transfer = match &mut output {
+            None => self.transfer(codec, &mut input, io::sink(), ""),
+            Some(output) => {
+                let name = output.name.clone();
+                self.transfer(codec, &mut input, output, &name)
+            }
+        }?;
+        let removes = remove_input
+            && input.is_removable()
+            && output.as_ref().is_some_and(Output::is_new_file);
+        if let Some(output) = output {
+            output.commit(if removes { Durability::OnDisk } else { Durability::Cached })?;
+        }
+
+        let name = input.name.clone();
+        if verbosity == Verbosity::Verbose {
+            report.figures = Some(format!("{name}: {}", self.figures(&transfer, start.elapsed())));
+        }
+        let mut warn = |text| report.warnings.push(format!("{name}: {text}"));
+        if is_compressed_twice {
+            warn("was compressed already, and is now compressed twice");
+        }
+        if removes {
+            let has_other_names = input.has_other_names();
+            input.remove()?;
+            if has_other_names {
+                warn("removed, but its other hard links keep the data and its space");
+            }
+        } else if remove_input && input.path().is_some() {
+            warn("kept, because --rm needs a regular file as the input and as the output");
+        }
+        Ok(())
+    }
+
+    fn open(&self, source: &Source) -> Result<Input> {
+        let opened = match self.request.action {
+            Action::Compress => Input::open(source),
+            _ => Input::open_compressed(source, self.request.force),
+        };
+        let mut input = opened.map_err(|error| match source.path() {
+            Some(path) if path.is_dir() => {
+                anyhow!("{}: is a folder; use -r for the files in it", escape(path))
+            }
+            _ => error,
+        })?;
+        if let Some(progress) = self.progress {
+            // The bar redraws its line, so nothing else may be writing to the screen. A program
+            // that feeds huff as its filter may be, as `tar -v` is.
+            if self.request.is_filter && !input.is_regular() {
+                progress.end();
+            }
+            input.report_to(progress);
+        }
+        Ok(input)
+    }
+
+    fn create(&self, source: &Source, input: &mut Input) -> Result<Output> {
+        let destination = self.destination(source, input)?;
+        self.destinations.prepare(source).with_context(|| input.name.clone())?;
+        let mut output = Output::create(&destination, input, &self.guard)?;
+        if self.request.sparse && self.request.action == Action::Decompress {
+            output.make_sparse();
+        }
+        if let Some(progress) = self.progress.filter(|_| output.may_be_shown()) {
+            progress.end();
+        }
+        Ok(output)
+    }
+
+    fn destination(&self, source: &Source, input: &mut Input) -> Result<Destination> {
+        self.destinations.of(source).map_err(|error| {
+            // That a file is another program's matters more than its name.
+            let may_look = self.request.action == Action::Decompress && input.is_regular();
+            match may_look.then(|| huffpack::list(&mut *input)) {
+                Some(Err(
+                    foreign @ huffpack::Error::Invalid { defect: Defect::NotHuff { .. }, .. },
+                )) => blame(foreign, &input.name, ""),
+                _ => error.context(input.name.clone()),
+            }
+        })
+    }
+
+    fn transfer(
+        &self,
+        codec: &Codec,
+        input: &mut Input,
+        output: impl Write + Send,
+        output_name: &str,
+    ) -> Result<Transfer> {
+        let outcome = match self.request.action {
+            Action::Compress => self
+                .compressor(codec, input)
+                .compress_stream(&mut *input, output)
+                .map(Transfer::Coded),
+            _ if self.request.pass_through => decompress_or_copy(codec, input, output),
+            _ => {
+                let range = self.request.range.clone();
+                codec.decompress_range(&mut *input, output, range).map(Transfer::Coded)
+            }
+        };
+        outcome.map_err(|error| blame(error, &input.name, output_name))
+    }
+
+    /// A regular file never keeps its reader waiting, so its output never depends on the time.
+    fn compressor(&self, codec: &Codec, input: &mut Input) -> Codec {
+        match self.request.flush_timeout.filter(|_| !input.is_regular()) {
+            Some(timeout) => {
+                input.wake_for(timeout);
+                codec.clone().with_flush_timeout(timeout)
+            }
+            None => codec.clone(),
+        }
+    }
+
+    fn figures(&self, transfer: &Transfer, time: Duration) -> String {
+        let summary = match transfer {
+            Transfer::Coded(summary) => summary,
+            Transfer::Copied(len) => return format!("{len} bytes passed through"),
+        };
+        let Summary { original_bytes: original, compressed_bytes: compressed, .. } = *summary;
+        let sizes = match self.request.action {
+            Action::Compress => format!("{original} -> {compressed}"),
+            Action::Decompress => format!("{compressed} -> {original}"),
+            Action::Test => format!("OK, {compressed} -> {original}"),
+        };
+        let (ratio, kernel) = (message::percentage(summary), self.kernel);
+        let speed = original as f64 / 1e6 / time.as_secs_f64().max(1e-9);
+        format!("{sizes} bytes ({ratio}), {speed:.1} MB/s, {kernel} kernel")
+    }
+}
+
+/// By its name and by its bytes, as when `huff -m *` is run a second time.
+fn is_compressed_already(input: &Input) -> bool {
+    let path =
+        input.path().filter(|&it| input.is_regular() && Form::of_name(it) == Form::Compressed);
+    path.is_some_and(|path| matches!(Form::of_contents(path), Ok(Some(Form::Compressed))))
+}
+
+fn decompress_or_copy(
+    codec: &Codec,
+    input: &mut Input,
+    mut output: impl Write + Send,
+) -> huffpack::Result<Transfer> {
+    use huffpack::Error::{Read, Write};
+
+    let start = input.read_start().map_err(|source| Read { source, offset: 0 })?;
+    let mut whole = start.chain(input);
+    if Form::of_start(&start) == Form::Compressed {
+        return codec.decompress_stream(whole, output).map(Transfer::Coded);
+    }
+    // `io::copy` would not tell which side failed.
+    let (mut buffer, mut offset) = (vec![0; 128 << 10], 0);
+    loop {
+        match whole.read(&mut buffer) {
+            Ok(0) => return Ok(Transfer::Copied(offset)),
+            Ok(len) => {
+                output.write_all(&buffer[..len]).map_err(|source| Write { source, offset })?;
+                offset += len as u64;
+            }
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+            Err(source) => return Err(Read { source, offset }),
+        }
+    }
+}

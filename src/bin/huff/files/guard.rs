@@ -1,0 +1,111 @@
+//! Knows the inputs and outputs of a run, and so the facts on which `overwrite` decides.
+
+use std::collections::HashSet;
+use std::hash::{BuildHasher, RandomState};
+use std::path::Path;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use anyhow::{Context, Result};
+
+use super::overwrite::{self, Facts, Naming, Occupant, Refusal, Role, Verdict};
+use super::sink::STDOUT;
+use super::site::{Entrance, Site};
+use super::{Destination, Form, Input, Operands};
+use crate::os::{self, FileId, Node};
+
+pub struct Guard<'a> {
+    operands: &'a Operands<'a>,
+    /// Whether `-f` was given.
+    force: bool,
+    hasher: RandomState,
+    record: Mutex<Record>,
+}
+
+struct Record {
+    /// The operands' files. One input's output must not be a later input either.
+    inputs: HashSet<FileId>,
+    /// Only in an output folder can two inputs have one output. Each there is known by a hash of
+    /// its path, as identities may not last, and of its identity, as case may not count in a name.
+    outputs: HashSet<u64>,
+}
+
+impl<'a> Guard<'a> {
+    pub fn new(operands: &'a Operands, force: bool) -> Self {
+        let record = Record { inputs: operands.ids().collect(), outputs: HashSet::new() };
+        Self { operands, force, hasher: RandomState::new(), record: Mutex::new(record) }
+    }
+
+    /// Refuses standard output if it is an operand's file, before another operand is added to it.
+    pub fn check_stdout(&self) -> Result<()> {
+        match os::stdout().and_then(|file| Node::of_file(&file)).ok().and_then(|node| node.id()) {
+            Some(id) if self.record().inputs.contains(&id) => Err(Refusal::Input).context(STDOUT),
+            _ => Ok(()),
+        }
+    }
+
+    /// What may be done at `site` with what becomes of `input`.
+    pub(super) fn decide(&self, to: &Destination, site: &Site, input: &Input) -> Result<Verdict> {
+        Ok(overwrite::decide(Facts {
+            naming: to.naming,
+            occupant: site.occupant,
+            role: self.role(to, site, input),
+            form: self.operands.form().opposite(),
+            force: self.force,
+        })?)
+    }
+
+    pub(super) fn note_new_file(&self, id: FileId) {
+        let mut record = self.record();
+        // It may have the identity of an input that was removed.
+        record.inputs.remove(&id);
+        if self.operands.has_output_folder() {
+            record.outputs.insert(self.hasher.hash_one(id));
+        }
+    }
+
+    fn role(&self, to: &Destination, site: &Site, input: &Input) -> Role {
+        let id = site.node.as_ref().and_then(Node::id);
+        if self.operands.has_output_folder() && !self.claim(to, id) {
+            return Role::EarlierOutput;
+        }
+        if id.is_some_and(|id| input.id() == Some(id) || self.record().inputs.contains(&id)) {
+            return Role::Input;
+        }
+        let (Occupant::File, Entrance::Name(file)) = (site.occupant, &site.entrance) else {
+            return Role::None;
+        };
+        match (to.location.path(), input.path()) {
+            _ if self.operands.walk_takes(file) => Role::Input,
+            (Some(output), Some(input))
+                if to.naming == Naming::SecondOperand && self.is_like_input(output, input) =>
+            {
+                Role::LikelyInput
+            }
+            _ => Role::None,
+        }
+    }
+
+    /// Returns whether this is the first input to want the name, or the file that has it.
+    fn claim(&self, to: &Destination, id: Option<FileId>) -> bool {
+        let outputs = &mut self.record().outputs;
+        outputs.insert(self.hasher.hash_one(to.location.path()))
+            && id.is_none_or(|id| !outputs.contains(&self.hasher.hash_one(id)))
+    }
+
+    fn is_like_input(&self, output: &Path, input: &Path) -> bool {
+        if output.extension().is_none() || output.extension() != input.extension() {
+            return false;
+        }
+        match Form::of_contents(output) {
+            Ok(None) => false,
+            Ok(Some(form)) => {
+                form == self.operands.form() || Form::of_name(output) == Form::Compressed
+            }
+            Err(_) => true,
+        }
+    }
+
+    fn record(&self) -> MutexGuard<'_, Record> {
+        self.record.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}

@@ -1,0 +1,197 @@
+//! Which files the operands stand for.
+
+use std::collections::HashSet;
+use std::iter;
+use std::path::{Path, PathBuf};
+
+use anyhow::Error;
+use walkdir::{DirEntry, WalkDir};
+
+use super::links::folder_of;
+use super::{Form, Input, Location, temporary};
+use crate::message::escape;
+use crate::os::{self, FileId, Kind, Node};
+
+/// An input, and how huff came by it.
+pub enum Source {
+    Operand(Location),
+    /// A regular file in a walk. The last `folders` above it belong to the walk, and have names.
+    Found {
+        path: PathBuf,
+        folders: usize,
+    },
+}
+
+impl Source {
+    pub fn path(&self) -> Option<&Path> {
+        match self {
+            Self::Operand(location) => location.path(),
+            Self::Found { path, .. } => Some(path),
+        }
+    }
+}
+
+/// What comes next among the operands.
+pub enum Visit {
+    Input(Source),
+    /// What a walk left out, in a warning's words.
+    Skipped(String),
+    Failed(Error),
+}
+
+pub struct Operands<'a> {
+    locations: &'a [Location],
+    /// Of the inputs. A walk takes the files whose names say that they are in it.
+    form: Form,
+    recursive: bool,
+    /// The operands that are folders to walk.
+    roots: HashSet<FileId>,
+    /// No walk enters it.
+    output_folder: Option<FileId>,
+}
+
+impl<'a> Operands<'a> {
+    pub fn new(locations: &'a [Location], form: Form, recursive: bool) -> Self {
+        let paths = locations.iter().filter(|_| recursive).filter_map(Location::path);
+        let roots = paths.filter_map(folder_id).collect();
+        Self { locations, form, recursive, roots, output_folder: None }
+    }
+
+    pub fn with_output_folder(self, folder: Option<&Path>) -> Self {
+        Self { output_folder: folder.and_then(folder_id), ..self }
+    }
+
+    /// The inputs in order. A folder is read only when its turn comes.
+    pub fn visits(&self) -> impl Iterator<Item = Visit> + Send {
+        self.locations.iter().flat_map(|location| {
+            let root = location.path().filter(|path| self.recursive && path.is_dir());
+            let itself = root.is_none().then(|| Visit::Input(Source::Operand(location.clone())));
+            itself.into_iter().chain(root.into_iter().flat_map(|root| self.walk(root)))
+        })
+    }
+
+    /// How many bytes each input has, if it can tell.
+    pub fn lens(&self) -> impl Iterator<Item = Option<u64>> {
+        self.visits().filter_map(|visit| {
+            let Visit::Input(source) = visit else { return None };
+            let Some(path) = source.path() else {
+                return Some(Input::open(&source).ok()?.len_ahead());
+            };
+            let node = Node::of_target(path).ok().filter(|node| node.kind() != Kind::Folder)?;
+            Some((node.kind() == Kind::File).then(|| node.len()))
+        })
+    }
+
+    /// Whether there is one input, and no walk.
+    pub fn is_single(&self) -> bool {
+        self.locations.len() == 1 && self.roots.is_empty()
+    }
+
+    pub(super) fn form(&self) -> Form {
+        self.form
+    }
+
+    pub(super) fn has_output_folder(&self) -> bool {
+        self.output_folder.is_some()
+    }
+
+    /// The files that are named, and the links that name them.
+    pub(super) fn ids(&self) -> impl Iterator<Item = FileId> {
+        let nodes = self.locations.iter().flat_map(|location| match location {
+            Location::Standard => [os::stdin().and_then(|file| Node::of_file(&file)).ok(), None],
+            Location::Path(path) => {
+                let name = Node::of_name(path).ok();
+                let link = name.as_ref().filter(|node| node.kind() == Kind::Link);
+                [link.and_then(|_| Node::of_target(path).ok()), name]
+            }
+        });
+        nodes.flatten().filter_map(|node| node.id())
+    }
+
+    /// Whether the regular file at `path` is one that a walk takes, sooner or later.
+    pub(super) fn walk_takes(&self, path: &Path) -> bool {
+        !self.roots.is_empty()
+            && Form::of_name(path) == self.form
+            && folders_from(folder_of(path))
+                .into_iter()
+                .take_while(|&id| Some(id) != self.output_folder)
+                .any(|id| self.roots.contains(&id))
+    }
+
+    fn is_output_folder(&self, path: &Path) -> bool {
+        self.has_output_folder() && folder_id(path) == self.output_folder
+    }
+
+    fn walk(&self, root: &'a Path) -> impl Iterator<Item = Visit> + Send {
+        // Sorting reads a whole folder first, so the walk never meets the files that huff adds.
+        let mut entries = WalkDir::new(root).sort_by_file_name().into_iter();
+        let (mut has_visited, mut has_passed_files) = (false, false);
+        iter::from_fn(move || {
+            while let Some(entry) = entries.next() {
+                let visit = match entry {
+                    Ok(entry) if entry.depth() == 0 || entry.file_type().is_dir() => {
+                        if !self.is_output_folder(entry.path()) {
+                            continue;
+                        }
+                        entries.skip_current_dir();
+                        (entry.depth() == 0).then(|| skipped(root, "it is the output folder"))
+                    }
+                    Ok(entry) => {
+                        has_passed_files = true;
+                        self.visit(entry, root)
+                    }
+                    Err(error) => Some(Visit::Failed(unreadable(error, root))),
+                };
+                if visit.is_some() {
+                    has_visited = true;
+                    return visit;
+                }
+            }
+            let reason = match self.form {
+                Form::Original => "every name in it ends in .huff",
+                Form::Compressed => "no name in it ends in .huff",
+            };
+            (std::mem::take(&mut has_passed_files) && !has_visited).then(|| skipped(root, reason))
+        })
+    }
+
+    fn visit(&self, entry: DirEntry, root: &Path) -> Option<Visit> {
+        let (path, is_wanted) = (entry.path(), Form::of_name(entry.path()) == self.form);
+        let reason = match entry.file_type() {
+            it if it.is_symlink() && (is_wanted || path.is_dir()) => "a walk follows no link",
+            _ if !is_wanted => return None,
+            it if !it.is_file() => "it is not a regular file",
+            _ if temporary::is_name(entry.file_name()) => "it is a temporary file of huff's",
+            _ => {
+                let folders = entry.depth() - usize::from(root.file_name().is_none());
+                return Some(Visit::Input(Source::Found { path: entry.into_path(), folders }));
+            }
+        };
+        Some(skipped(path, reason))
+    }
+}
+
+fn skipped(path: &Path, reason: &str) -> Visit {
+    Visit::Skipped(format!("{}: skipped, because {reason}", escape(path)))
+}
+
+fn unreadable(error: walkdir::Error, root: &Path) -> Error {
+    let name = escape(error.path().unwrap_or(root));
+    let cause = error.into_io_error().map_or_else(|| Error::msg("a loop"), Error::from);
+    cause.context("cannot read the folder").context(name)
+}
+
+fn folder_id(path: &Path) -> Option<FileId> {
+    Node::of_target(path).ok().filter(|node| node.kind() == Kind::Folder)?.id()
+}
+
+/// `folder` and those above it, as far as they can be seen.
+fn folders_from(folder: &Path) -> Vec<FileId> {
+    let (mut ids, mut folder) = (Vec::new(), folder.to_owned());
+    // The topmost folder is its own parent.
+    while let Some(id) = folder_id(&folder).filter(|id| ids.last() != Some(id)) {
+        ids.push(id);
+        folder.push("..");
+    }
+    ids
+}
