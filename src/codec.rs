@@ -87,6 +87,11 @@ impl Codec {
         Self { flush_timeout: Some(timeout), ..self }
     }
 
+    /// The most threads that [`Codec::compress_stream`] uses: those that were set, or the default.
+    pub fn threads(&self) -> NonZeroUsize {
+        NonZeroUsize::new(self.thread_count(self.mode)).unwrap_or(NonZeroUsize::MIN)
+    }
+
     /// The threads for work at the pace of `mode`.
     pub(crate) fn thread_count(&self, mode: Mode) -> usize {
         // One thread at a time reads, and one writes. A few fast coders keep both busy.

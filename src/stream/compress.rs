@@ -14,6 +14,9 @@ use crate::{Codec, Error, Result};
 /// How far to read past a block, to learn whether it is the last. A page keeps reads aligned.
 const LOOKAHEAD: usize = 4 << 10;
 
+/// The room for the first reads. To clear a whole block's would take longer than a small file does.
+const FIRST_ROOM: usize = 128 << 10;
+
 impl Codec {
     /// Compresses all of `reader` to one frame in `writer`, on several threads.
     ///
@@ -136,7 +139,9 @@ impl<R: Read + Send> Source for Chunker<R> {
         self.ahead.clear();
         let mut waiting_since = self.latest_read.filter(|_| !input.is_empty());
         while input.len() <= block::MAX_LEN {
-            let missing = block::MAX_LEN + LOOKAHEAD - input.len();
+            let is_small = self.offset < FIRST_ROOM as u64;
+            let room = if is_small { FIRST_ROOM } else { block::MAX_LEN + LOOKAHEAD };
+            let missing = room - input.len();
             match self.reader.read(&mut input.room(missing)[..missing]) {
                 Ok(0) => {
                     self.ended = true;

@@ -144,8 +144,7 @@ impl<C: Coder> Pipeline<'_, C> {
         let (mut coder, mut input) = (C::for_codec(self.codec), Buffer::default());
         while let Some(mut output) = self.take_buffer() {
             let Some(Turn { number, job, wants_thread }) = self.read(&mut input) else {
-                lock(&self.queue).free.push(output);
-                return self.buffer_freed.notify_all();
+                return self.give_back(&mut lock(&self.queue), output);
             };
             if wants_thread {
                 // If the system refuses, the others do its share.
@@ -163,6 +162,14 @@ impl<C: Coder> Pipeline<'_, C> {
         let must_wait = |queue: &mut Queue<_>| queue.free.is_empty() && !self.stop.is_set();
         let queue = self.buffer_freed.wait_while(lock(&self.queue), must_wait);
         queue.unwrap_or_else(PoisonError::into_inner).free.pop().filter(|_| !self.stop.is_set())
+    }
+
+    fn give_back(&self, queue: &mut Queue<C::Done>, buffer: Buffer) {
+        // Nobody sleeps while a buffer is free, and to wake nobody still costs a system call.
+        if queue.free.is_empty() {
+            self.buffer_freed.notify_all();
+        }
+        queue.free.push(buffer);
     }
 
     fn read(&self, input: &mut Buffer) -> Option<Turn<C::Job>> {
@@ -193,8 +200,7 @@ impl<C: Coder> Pipeline<'_, C> {
             lock(&self.sink)(done?, &mut output)?;
             queue = lock(&self.queue);
             queue.due += 1;
-            queue.free.push(output);
-            self.buffer_freed.notify_one();
+            self.give_back(&mut queue, output);
         }
         Ok(())
     }

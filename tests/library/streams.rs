@@ -37,6 +37,14 @@ fn output_depends_on_neither_threads_nor_chunking() {
     }
 }
 
+#[test]
+fn the_number_of_threads_is_the_one_set_or_one_for_each_core() {
+    let cores = thread::available_parallelism().unwrap().get();
+    assert_eq!(on_threads(99).threads().get(), 99);
+    assert_eq!(Codec::new().threads().get(), cores.min(8));
+    assert_eq!(Codec::new().with_mode(Mode::Best).threads().get(), cores.min(64));
+}
+
 /// Each block is sent only once the one before has come out, so holding one back would hang.
 #[test]
 fn a_block_is_handed_on_without_waiting_for_more_input() {
