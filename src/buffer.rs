@@ -4,16 +4,41 @@ use std::ops::{Deref, DerefMut};
 
 const CACHE_LINE: usize = 64;
 
+/// How much more of a vector is zeroed than was asked for.
+const ZEROED_AHEAD: usize = 2 << 10;
+
 /// Like a `Vec<u8>` that starts on a cache line, and whose spare room can be written directly.
 #[derive(Default)]
 pub(crate) struct Buffer {
     storage: Vec<u8>,
     start: usize,
     len: usize,
+    /// Whether the storage is a caller's vector. That starts anywhere, and is zeroed only as it is
+    /// needed, so that the zeros are still in the cache when they are overwritten.
+    is_borrowed: bool,
 }
 
 impl Buffer {
+    /// Lets `work` append to `vector` as if it were a buffer.
+    pub(crate) fn append_to(vector: &mut Vec<u8>, work: impl FnOnce(&mut Self)) {
+        let (len, storage) = (vector.len(), std::mem::take(vector));
+        let mut buffer = Self { storage, start: 0, len, is_borrowed: true };
+        work(&mut buffer);
+        buffer.storage.truncate(buffer.len);
+        *vector = buffer.storage;
+    }
+
+    /// Allocates for `len` bytes after the contents, so that they need not be moved later.
+    pub(crate) fn reserve(&mut self, len: usize) {
+        if self.is_borrowed {
+            self.storage.reserve((self.len + len).saturating_sub(self.storage.len()));
+        } else {
+            self.room(len);
+        }
+    }
+
     /// At least `len` bytes after the contents, holding whatever they held last.
+    #[inline]
     pub(crate) fn room(&mut self, len: usize) -> &mut [u8] {
         if self.storage.len() < self.start + self.len + len {
             self.grow(self.len + len);
@@ -23,11 +48,22 @@ impl Buffer {
 
     #[cold]
     fn grow(&mut self, capacity: usize) {
+        if self.is_borrowed {
+            let ahead = (capacity + ZEROED_AHEAD).min(self.storage.capacity());
+            return self.storage.resize(capacity.max(ahead), 0);
+        }
         // Some headroom saves growing again for a block that is a little longer.
         let mut storage = vec![0; capacity + capacity / 8 + CACHE_LINE];
         let start = storage.as_ptr().addr().wrapping_neg() % CACHE_LINE;
         storage[start..][..self.len].copy_from_slice(self);
         (self.storage, self.start) = (storage, start);
+    }
+
+    /// Where `len` bytes would go after `skip` more, as far as there is memory: for a prefetch.
+    pub(crate) fn upcoming(&self, skip: usize, len: usize) -> *const [u8] {
+        let start = self.start + self.len + skip;
+        let len = len.min(self.storage.capacity().saturating_sub(start));
+        std::ptr::slice_from_raw_parts(self.storage.as_ptr().wrapping_add(start), len)
     }
 
     /// Adds the first `len` bytes of the room to the contents.
@@ -36,7 +72,12 @@ impl Buffer {
     }
 
     pub(crate) fn extend(&mut self, bytes: &[u8]) {
-        self.room(bytes.len())[..bytes.len()].copy_from_slice(bytes);
+        if self.is_borrowed && self.storage.len() < self.len + bytes.len() {
+            self.storage.truncate(self.len);
+            self.storage.extend_from_slice(bytes);
+        } else {
+            self.room(bytes.len())[..bytes.len()].copy_from_slice(bytes);
+        }
         self.commit(bytes.len());
     }
 

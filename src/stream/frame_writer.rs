@@ -29,13 +29,40 @@ pub(super) struct FrameWriter {
 impl FrameWriter {
     /// Fills in the headers of the next block. Returns where in `block` the bytes to write start.
     pub(super) fn seal(&mut self, encoded: Encoded, block: &mut [u8]) -> usize {
+        let start = HEADERS_LEN - self.headers_len();
+        self.write_headers(encoded, &mut block[start..HEADERS_LEN]);
+        start
+    }
+
+    /// Appends the next block to `output`, with its headers.
+    pub(super) fn append(
+        &mut self,
+        encoder: &mut BlockEncoder,
+        bytes: &[u8],
+        last: bool,
+        output: &mut Buffer,
+    ) {
+        let headers = output.len()..output.len() + self.headers_len();
+        output.extend(&[0; HEADERS_LEN][..headers.len()]);
+        let encoded = encoder.encode(bytes, last, output);
+        self.write_headers(encoded, &mut output[headers]);
+    }
+
+    /// The first block has the frame's header before its own.
+    fn headers_len(&self) -> usize {
+        if self.place == Place::default() { HEADERS_LEN } else { Header::LEN }
+    }
+
+    fn write_headers(&mut self, encoded: Encoded, headers: &mut [u8]) {
         let (place, header) = (self.place, encoded.header_at(self.place));
-        block[..MAGIC.len()].copy_from_slice(&MAGIC);
-        block[MAGIC.len()] = encoded.version as u8;
-        block[FRAME_HEADER_LEN..HEADERS_LEN].copy_from_slice(&header.to_bytes());
+        let (of_frame, of_block) = headers.split_at_mut(headers.len() - Header::LEN);
+        if let [magic @ .., version] = of_frame {
+            magic.copy_from_slice(&MAGIC);
+            *version = encoded.version as u8;
+        }
+        of_block.copy_from_slice(&header.to_bytes());
 
         self.place = place.after(header);
         self.survey.add(&encoded, place);
-        if place == Place::default() { 0 } else { FRAME_HEADER_LEN }
     }
 }

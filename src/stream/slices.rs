@@ -3,10 +3,13 @@
 use std::io;
 
 use super::frame_reader::FrameReader;
-use super::frame_writer::{self, FrameWriter};
+use super::frame_writer::FrameWriter;
 use crate::block::{self, Block, BlockDecoder, BlockEncoder};
 use crate::buffer::Buffer;
 use crate::{Codec, Error, Result};
+
+/// Enough for the headers before a body, and for what a kernel writes past its end.
+const OVERHEAD: usize = 256;
 
 impl Codec {
     /// Compresses `input` to one frame.
@@ -16,28 +19,29 @@ impl Codec {
     pub fn compress(&self, input: &[u8]) -> Vec<u8> {
         let mut output = Vec::new();
         self.compress_into(input, &mut output);
+        // The encoder has asked for room for a block that does not shrink.
+        output.shrink_to_fit();
         output
     }
 
     /// Like [`Codec::compress`], but appends to a vector whose memory can be reused.
     pub fn compress_into(&self, input: &[u8], output: &mut Vec<u8>) {
         let mut encoder = BlockEncoder::new(self.kernel, self.mode);
-        let (mut frame, mut block) = (FrameWriter::default(), Buffer::default());
-        let mut rest = input;
-        loop {
-            let bytes;
-            (bytes, rest) = rest.split_at(rest.len().min(block::MAX_LEN));
-            let encoded = frame_writer::encode(&mut encoder, bytes, rest.is_empty(), &mut block);
-            let start = frame.seal(encoded, &mut block);
-            if start == 0 {
-                // The first block is the best guess at the others.
-                output.reserve(block.len() * input.len().div_ceil(block::MAX_LEN));
+        let mut frame = FrameWriter::default();
+        Buffer::append_to(output, |output| {
+            let start = output.len();
+            let (first, rest) = input.split_at(input.len().min(block::MAX_LEN));
+            output.reserve(first.len() + block::MAX_GROWTH + OVERHEAD);
+            frame.append(&mut encoder, first, rest.is_empty(), output);
+
+            // The first block is the best guess at the others.
+            let blocks = rest.chunks(block::MAX_LEN);
+            let count = blocks.len();
+            output.reserve((output.len() - start) * count);
+            for (index, bytes) in blocks.enumerate() {
+                frame.append(&mut encoder, bytes, index + 1 == count, output);
             }
-            output.extend_from_slice(&block[start..]);
-            if rest.is_empty() {
-                return;
-            }
-        }
+        });
     }
 
     /// Decompresses all the frames in `input`, if they hold at most `limit` bytes.
