@@ -37,10 +37,9 @@ impl<'a> BitReader<'a> {
         self.position += count;
     }
 
-    /// Moves on, if there are that many bits.
+    /// Fails if more bits were skipped than there are.
     #[inline]
-    pub(crate) fn advance(&mut self, count: usize) -> Result<(), Defect> {
-        self.skip(count);
+    pub(crate) fn check_overrun(&self) -> Result<(), Defect> {
         if self.position.div_ceil(8) > self.bytes.len() {
             return Err(Defect::BodyOverrun);
         }
@@ -51,7 +50,8 @@ impl<'a> BitReader<'a> {
     pub(crate) fn finish(mut self) -> Result<&'a [u8], Defect> {
         let padding = self.position.next_multiple_of(8) - self.position;
         let zeros = self.peek().leading_zeros() as usize;
-        self.advance(padding)?;
+        self.skip(padding);
+        self.check_overrun()?;
         if zeros < padding {
             return Err(Defect::Padding);
         }

@@ -83,28 +83,48 @@ impl Trie {
     }
 
     /// The reverse of [`Trie::header`].
+    #[inline(always)]
     pub(crate) fn read(bits: &mut BitReader) -> Result<Self, Defect> {
         let mut leaves = Leaves::new();
-        let mut seen = [false; 256];
-        let mut unvisited = Unvisited::ALL;
-        while let Some(subtree) = unvisited.next_depth() {
-            let next = bits.peek();
-            let inner_nodes = next.leading_zeros() as u8;
-            let depth = subtree + inner_nodes;
-            if depth > MAX_DEPTH {
-                bits.advance(usize::from(MAX_DEPTH + 1 - subtree))?;
-                return Err(Defect::TrieTooDeep);
-            }
-            unvisited.visit_leaf(depth);
+        let outcome = read_leaves(bits, &mut leaves);
+        // Zeros stand in for the bits past the end, and would be blamed on something else.
+        bits.check_overrun()?;
+        outcome.map(|()| Self { leaves })
+    }
+}
 
-            bits.advance(usize::from(inner_nodes + 9))?;
-            let byte = (next >> (64 - 9 - inner_nodes)) as u8;
+fn read_leaves(bits: &mut BitReader, leaves: &mut Leaves) -> Result<(), Defect> {
+    /// So many leaves nearly always fit in one peek, and a fixed number is easy to predict.
+    const LEAVES_PER_PEEK: usize = 4;
+
+    let mut seen = [false; 256];
+    // Like `Unvisited`, but half as wide, which is enough here: the root is bit `MAX_DEPTH`.
+    let mut unvisited = 1u64 << MAX_DEPTH;
+    loop {
+        let (mut window, mut used) = (bits.peek(), 0);
+        for _ in 0..LEAVES_PER_PEEK {
+            let (inner_nodes, levels_left) = (window.leading_zeros(), unvisited.trailing_zeros());
+            if used > 0 && used + inner_nodes + 9 > BitReader::PEEK_BITS as u32 {
+                break;
+            }
+            let Some(height) = levels_left.checked_sub(inner_nodes) else {
+                bits.skip((used + levels_left + 1) as usize);
+                return Err(Defect::TrieTooDeep);
+            };
+            let byte = (window << inner_nodes >> (64 - 9)) as u8;
+            (window, used) = (window << 9 << inner_nodes, used + inner_nodes + 9);
             if std::mem::replace(&mut seen[usize::from(byte)], true) {
+                bits.skip(used as usize);
                 return Err(Defect::RepeatedLeaf { byte });
             }
-            leaves.push(Leaf { byte, depth });
+            leaves.push(Leaf { byte, depth: MAX_DEPTH - height as u8 });
+            unvisited -= 1 << height;
+            if unvisited == 0 {
+                bits.skip(used as usize);
+                return Ok(());
+            }
         }
-        Ok(Self { leaves })
+        bits.skip(used as usize);
     }
 }
 

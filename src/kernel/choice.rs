@@ -3,6 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
+use super::nodes::Portable;
 use super::vector::Vector;
 use crate::{Error, Result};
 
@@ -51,6 +52,10 @@ impl Kernel {
         }
     }
 
+    pub(crate) fn backend(self) -> Backend {
+        self.vector.map_or(Backend::Portable(Portable), Vector::backend)
+    }
+
     fn supported(name: &'static str) -> Option<Self> {
         let vector: Option<&'static dyn Vector> = match name {
             "portable" => None,
@@ -65,6 +70,36 @@ impl Kernel {
         Some(Self { name, vector })
     }
 }
+
+/// A kernel's back end as a type of its own, for [`specialize`].
+pub(crate) enum Backend {
+    Portable(Portable),
+    #[cfg(target_arch = "x86_64")]
+    Avx2(super::avx2::Avx2),
+    #[cfg(target_arch = "x86_64")]
+    Avx512(super::avx512::Avx512),
+    #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
+    Neon(super::neon::Neon),
+}
+
+/// `specialize!(kernel, |loops| work)` compiles `work` for each back end, and runs it with the
+/// [`NodeLoops`](super::NodeLoops) of the kernel's. What `work` calls with them must be
+/// `#[inline(always)]`, or it is compiled without the back end's instructions and is far slower.
+macro_rules! specialize {
+    ($kernel:expr, $work:expr) => {{
+        use $crate::kernel::{Backend, NodeSteps};
+        match $kernel.backend() {
+            Backend::Portable(backend) => NodeSteps::run(backend, $work),
+            #[cfg(target_arch = "x86_64")]
+            Backend::Avx2(backend) => NodeSteps::run(backend, $work),
+            #[cfg(target_arch = "x86_64")]
+            Backend::Avx512(backend) => NodeSteps::run(backend, $work),
+            #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
+            Backend::Neon(backend) => NodeSteps::run(backend, $work),
+        }
+    }};
+}
+pub(crate) use specialize;
 
 impl FromStr for Kernel {
     type Err = Error;

@@ -4,7 +4,7 @@
 
 use super::swar::{self, Selection};
 use super::vector::Word;
-use super::{Counts, Keep, Table, Zeros};
+use super::{Counts, Table, Zeros};
 
 /// The eight bytes from `offset` as a little-endian number, with zeros for those past the end.
 #[inline]
@@ -16,41 +16,31 @@ pub(super) fn word_at(bytes: &[u8], offset: usize) -> u64 {
     }
 }
 
+/// Adds to `counts`.
 #[inline(always)]
-pub(super) fn count(bytes: &[u8]) -> Counts {
-    let mut counter = Counter::new();
-    counter.add(bytes);
-    counter.added_to([0; 256])
+pub(super) fn count(bytes: &[u8], counts: &mut Counts) {
+    match bytes.len() {
+        ..256 => bytes.iter().for_each(|&byte| counts[usize::from(byte)] += 1),
+        256..4096 => count_in_tables::<4>(bytes, counts),
+        _ => count_in_tables::<8>(bytes, counts),
+    }
 }
 
-/// Counts bytes one by one. A repeated byte would wait for its own last increment, so neighbours
-/// use different tables. The spare entries keep one byte's counters out of one cache set.
-pub(super) struct Counter([[u32; 256 + 8]; 8]);
-
-impl Counter {
-    #[inline(always)]
-    pub(super) fn new() -> Self {
-        Self([[0; _]; _])
-    }
-
-    #[inline(always)]
-    pub(super) fn add(&mut self, bytes: &[u8]) {
-        let mut add_group = |group: &[u8]| {
-            for (table, &byte) in self.0.iter_mut().zip(group) {
-                table[usize::from(byte)] += 1;
-            }
-        };
-        let (groups, rest) = bytes.as_chunks::<8>();
-        groups.iter().for_each(|group| add_group(group));
-        add_group(rest);
-    }
-
-    #[inline(always)]
-    pub(super) fn added_to(&self, mut counts: Counts) -> Counts {
-        for (byte, count) in counts.iter_mut().enumerate() {
-            *count += self.0.iter().map(|table| table[byte]).sum::<u32>();
+/// A repeated byte would wait for its own last increment, so neighbours use different tables.
+#[inline(always)]
+fn count_in_tables<const N: usize>(bytes: &[u8], counts: &mut Counts) {
+    // The spare entries keep one byte's counters out of one cache set.
+    let mut tables = [[0u32; 256 + 8]; N];
+    let mut add_group = |group: &[u8]| {
+        for (index, &byte) in group.iter().enumerate() {
+            tables[index % N][usize::from(byte)] += 1;
         }
-        counts
+    };
+    let (groups, rest) = bytes.as_chunks::<8>();
+    groups.iter().for_each(|group| add_group(group));
+    add_group(rest);
+    for (byte, count) in counts.iter_mut().enumerate() {
+        *count += tables.iter().map(|table| table[byte]).sum::<u32>();
     }
 }
 
@@ -65,10 +55,9 @@ pub(super) fn translate(table: &Table, input: &[u8], output: &mut [u8]) {
     }
 }
 
-pub(super) fn split(
+pub(super) fn split<const KEEP_ZEROS: bool>(
     bytes: &mut [u8],
     pivot: u8,
-    keep: Keep,
     bits: &mut [u8],
     ones: &mut [u8],
 ) -> usize {
@@ -78,7 +67,7 @@ pub(super) fn split(
         *bits = swar::at_least(word, pivot);
         let (chosen, others) = (Selection::of(*bits), Selection::of(!*bits));
         ones[count..][..8].copy_from_slice(&chosen.close_up(word).to_le_bytes());
-        if keep == Keep::Both {
+        if KEEP_ZEROS {
             bytes[8 * index - count..][..8].copy_from_slice(&others.close_up(word).to_le_bytes());
         }
         count += chosen.len;
@@ -94,7 +83,8 @@ pub(super) fn pack(bytes: &[u8], base: u8, width: usize, bits: &mut [u8]) {
     }
 }
 
-pub(super) fn merge(bits: &[u8], zeros: Zeros, ones: &[u8], output: &mut [u8]) {
+/// Returns the number of ones in the bytes of `bits` that it has used.
+pub(super) fn merge(bits: &[u8], zeros: Zeros, ones: &[u8], output: &mut [u8]) -> usize {
     let mut taken = 0;
     fill_by_eights(
         output,
@@ -110,6 +100,7 @@ pub(super) fn merge(bits: &[u8], zeros: Zeros, ones: &[u8], output: &mut [u8]) {
             (from_zeros | from_ones).to_le_bytes()
         },
     );
+    taken
 }
 
 pub(super) fn unpack(bits: &[u8], width: usize, table: &Table, output: &mut [u8]) {

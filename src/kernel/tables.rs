@@ -2,6 +2,20 @@
 //!
 //! AVX2 and NEON move bytes under a bitmap by shuffling 16 at a time. A table for 16 bits would
 //! take 1 MiB, so each pattern is put together from two entries, one for each 8 bits.
+//!
+//! For example, with rows of 4 + 4 in place of 8 + 8, take the bytes `abcdefgh` under the bits
+//! `0110 1000`, which are written here from the first byte's on. `-` is an entry of 0.
+//!
+//! ```text
+//! split_low[0110]          0  3  -  -  -  -  2  1    zeros in front, and ones in reverse behind
+//! split_high[1000]         -  -  5  6  7  4  -  -    the same, slid past the two zeros before
+//! their sum picks          a  d  f  g  h  e  c  b    the zeros `adfgh`, and the ones `bce`
+//!
+//! merge_low[0110]         !0  0  1 !1  2  2  2  2    its second half is its number of ones
+//! merge_high[1000]         -  -  -  -  0 !4 !5 !6    as if four zeros came before it
+//! their sum               !0  0  1 !1  2 !2 !3 !4    since `!n + 2` is `!(n - 2)`
+//! picks, from both sides   a  b  c  d  e  f  g  h
+//! ```
 
 use super::vector::{STEP, Step};
 
@@ -65,12 +79,20 @@ impl Shuffles {
         [&self.merge_low.0[usize::from(low)], &self.merge_high.0[usize::from(high)]]
     }
 
+    /// The tables in which the rows for a split start at `16 × low`, and at `16 × high` plus the
+    /// number of ones in `low`.
+    #[inline(always)]
+    pub(super) fn split_rows(&self) -> [&[u8]; 2] {
+        // Starting early by the number of zeros in `low` slides the entry into the gap.
+        [self.split_low.0.as_flattened(), &self.split_high.0.as_flattened()[8..]]
+    }
+
     /// The two rows whose sum splits 16 bytes under these bits.
+    #[cfg(target_arch = "aarch64")]
     #[inline(always)]
     pub(super) fn split(&self, low: u8, ones_in_low: u8, high: u8) -> [&[u8; 16]; 2] {
-        // Starting early by the number of zeros in `low` slides the entry into the gap.
-        let start = 16 * usize::from(high) + 8 + usize::from(ones_in_low % 16);
-        let shifted = self.split_high.0.as_flattened()[start..].first_chunk();
+        let start = 16 * usize::from(high) + usize::from(ones_in_low % 16);
+        let shifted = self.split_rows()[1][start..].first_chunk();
         [&self.split_low.0[usize::from(low)], shifted.expect("the last row is far enough in")]
     }
 }
@@ -79,7 +101,7 @@ impl Shuffles {
 macro_rules! pattern {
     (|$position:ident| $byte:expr) => {{
         let mut bytes = [0; $crate::kernel::vector::STEP];
-        let mut $position = 0;
+        let mut $position: usize = 0;
         while $position < bytes.len() {
             bytes[$position] = ($byte) as u8;
             $position += 1;
@@ -87,6 +109,7 @@ macro_rules! pattern {
         bytes
     }};
 }
+#[allow(unused_imports, reason = "not every back end has patterns of its own")]
 pub(super) use pattern;
 
 /// Builds a [`pattern`] for each width of packed numbers, from 1 to 7.
@@ -101,6 +124,9 @@ macro_rules! pattern_by_width {
         patterns
     }};
 }
+
+/// Bit `n % 8` alone, for each `n`.
+pub(super) static POWERS_OF_TWO: Step = pattern!(|i| 1 << (i % 8));
 
 /// Reverses the first 16 bytes.
 pub(super) static REVERSE: Step = pattern!(|i| 15 - i % 16);

@@ -3,10 +3,10 @@
 use std::panic::RefUnwindSafe;
 
 use super::planes::PlaneLoops;
-use super::{Counts, Keep, Statistics, Table, Zeros};
+use super::{Backend, Counts, Statistics, Table};
 
 /// The bytes that one turn of a vector loop handles.
-pub(super) const STEP: usize = 64;
+pub(crate) const STEP: usize = 64;
 
 pub(super) type Step = [u8; STEP];
 
@@ -16,125 +16,107 @@ pub(super) type Word = [u8; STEP / 8];
 /// The methods of [`Kernel`](super::Kernel) on whole steps. A back end's only constructor checks
 /// the CPU, so `&self` proves that its instructions are there.
 pub(super) trait Vector: PlaneLoops + Sync + RefUnwindSafe {
-    fn count(&self, bytes: &[u8]) -> Counts;
+    fn backend(&self) -> Backend;
+
+    fn count_pieces(&self, bytes: &[u8], piece_len: usize, each: &mut dyn FnMut(&Counts));
 
     fn statistics(&self, counts: &Counts) -> Statistics;
 
-    fn count_ones(&self, words: &[Word]) -> usize;
-
     fn translate(&self, table: &Table, input: &[Step], output: &mut [Step]);
-
-    /// Returns the number of ones.
-    ///
-    /// # Safety
-    ///
-    /// `bits` has a bit, and `ones` a byte, for each byte of `bytes`.
-    unsafe fn split(
-        &self,
-        bytes: &mut [Step],
-        pivot: u8,
-        keep: Keep,
-        bits: &mut [u8],
-        ones: &mut [u8],
-    ) -> usize;
-
-    /// # Safety
-    ///
-    /// `width` is from 1 to 7. `bits` has `width` bits for each of `bytes`, and [`STEP`] bytes more.
-    unsafe fn pack(&self, bytes: &[Step], base: u8, width: usize, bits: &mut [u8]);
-
-    /// Returns the number of ones.
-    ///
-    /// # Safety
-    ///
-    /// `ones` has a byte for each 1 in `words`, and [`STEP`] more. Unless it is a leaf, `zeros`
-    /// has a byte for each 0, and [`STEP`] more.
-    unsafe fn merge(&self, words: &[Word], zeros: Zeros, ones: &[u8], output: &mut [Step])
-    -> usize;
-
-    /// # Safety
-    ///
-    /// `width` is from 1 to 7. Unless `output` is empty, `bits` has `width` bits for each of its
-    /// bytes, and [`STEP`] bytes more.
-    unsafe fn unpack(&self, bits: &[u8], width: usize, table: &Table, output: &mut [Step]);
 }
 
-/// Implements [`Vector`] for a back end, from the functions of the same names in its module.
+/// Implements [`Vector`] and [`NodeSteps`](super::NodeSteps) for a back end, from the functions of
+/// the same names in its module.
 ///
-/// `$features` are those that its constructor checks. The shared statistics are
-/// compiled once more with them.
+/// `$features` are those that its constructor checks. The shared code is compiled once more with
+/// them.
 #[allow(unused_macros, reason = "some CPUs have no vector back end")]
 macro_rules! implement_vector {
-    ($backend:ty, $features:literal) => {
+    ($backend:ident, $features:literal) => {
         const _: () = {
             use $crate::kernel::vector::{Step, Vector, Word};
-            use $crate::kernel::{Counts, Keep, Statistics, Table, Zeros};
-
-            #[target_feature(enable = $features)]
-            fn statistics(counts: &Counts) -> Statistics {
-                Statistics::of(counts)
-            }
+            use $crate::kernel::{
+                Backend, Counts, NodeLoops, NodeSteps, Prefetch, Statistics, Table,
+            };
 
             impl Vector for $backend {
-                fn count(&self, bytes: &[u8]) -> Counts {
-                    // SAFETY: `self` proves the features.
-                    unsafe { count(bytes) }
+                fn backend(&self) -> Backend {
+                    Backend::$backend(*self)
+                }
+
+                fn count_pieces(&self, bytes: &[u8], len: usize, each: &mut dyn FnMut(&Counts)) {
+                    self.run(
+                        #[inline(always)]
+                        |_| $crate::kernel::count::count_pieces(*self, bytes, len, each),
+                    )
                 }
 
                 fn statistics(&self, counts: &Counts) -> Statistics {
-                    // SAFETY: `self` proves the features.
-                    unsafe { statistics(counts) }
-                }
-
-                fn count_ones(&self, words: &[Word]) -> usize {
-                    // SAFETY: `self` proves the features.
-                    unsafe { count_ones(words) }
+                    self.run(
+                        #[inline(always)]
+                        |_| Statistics::of(counts),
+                    )
                 }
 
                 fn translate(&self, table: &Table, input: &[Step], output: &mut [Step]) {
                     // SAFETY: `self` proves the features.
                     unsafe { translate(table, input, output) }
                 }
+            }
 
-                unsafe fn split(
-                    &self,
-                    bytes: &mut [Step],
-                    pivot: u8,
-                    keep: Keep,
-                    bits: &mut [u8],
-                    ones: &mut [u8],
-                ) -> usize {
-                    // SAFETY: `self` proves the features, and the caller the lengths.
-                    unsafe {
-                        match keep {
-                            Keep::Both => split::<true>(bytes, pivot, bits, ones),
-                            Keep::Ones => split::<false>(bytes, pivot, bits, ones),
-                        }
+            impl NodeSteps for $backend {
+                fn run<T>(self, work: impl FnOnce(NodeLoops<Self>) -> T) -> T {
+                    #[target_feature(enable = $features)]
+                    fn with_features<T>(
+                        backend: $backend,
+                        work: impl FnOnce(NodeLoops<$backend>) -> T,
+                    ) -> T {
+                        work(NodeLoops(backend))
                     }
+                    // SAFETY: `self` proves the features.
+                    unsafe { with_features(self, work) }
                 }
 
-                unsafe fn pack(&self, bytes: &[Step], base: u8, width: usize, bits: &mut [u8]) {
+                #[inline(always)]
+                fn count_ones(self, words: &[Word]) -> usize {
+                    // SAFETY: `self` proves the features.
+                    unsafe { count_ones(words) }
+                }
+
+                #[inline(always)]
+                unsafe fn split<const KEEP_ZEROS: bool>(
+                    self,
+                    bytes: &mut [Step],
+                    pivot: u8,
+                    bits: &mut [u8],
+                    ones: &mut [u8],
+                    ahead: &mut Prefetch,
+                ) -> usize {
+                    // SAFETY: `self` proves the features, and the caller the lengths.
+                    unsafe { split::<KEEP_ZEROS>(bytes, pivot, bits, ones, ahead) }
+                }
+
+                #[inline(always)]
+                unsafe fn pack(self, bytes: &[Step], base: u8, width: usize, bits: &mut [u8]) {
                     // SAFETY: `self` proves the features, and the caller the lengths.
                     unsafe { pack(bytes, base, width, bits) }
                 }
 
-                unsafe fn merge(
-                    &self,
+                #[inline(always)]
+                unsafe fn merge<const LEAF: bool>(
+                    self,
                     words: &[Word],
-                    zeros: Zeros,
+                    zeros: &[u8],
                     ones: &[u8],
                     output: &mut [Step],
+                    ahead: &mut Prefetch,
                 ) -> usize {
                     // SAFETY: `self` proves the features, and the caller the lengths.
-                    unsafe {
-                        match zeros {
-                            Zeros::Leaf(byte) => merge::<true>(words, &[byte], ones, output),
-                            Zeros::Bytes(bytes) => merge::<false>(words, bytes, ones, output),
-                        }
-                    }
+                    unsafe { merge::<LEAF>(words, zeros, ones, output, ahead) }
                 }
 
-                unsafe fn unpack(&self, bits: &[u8], width: usize, table: &Table, to: &mut [Step]) {
+                #[inline(always)]
+                unsafe fn unpack(self, bits: &[u8], width: usize, table: &Table, to: &mut [Step]) {
                     // SAFETY: `self` proves the features, and the caller the lengths.
                     unsafe { unpack(bits, width, table, to) }
                 }

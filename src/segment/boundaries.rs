@@ -145,13 +145,17 @@ impl Division {
 }
 
 pub(super) fn choose(kernel: Kernel, bytes: &[u8], effort: Effort) -> Division {
-    let steps = bytes.chunks(effort.step(bytes.len()));
+    let step = effort.step(bytes.len());
+    let steps = bytes.chunks(step);
     let span =
         |(first_step, step): (_, &[u8])| Span { first_step, len: step.len(), cost: 0, gain: 0 };
     let mut division = Division {
         spans: steps.clone().enumerate().map(span).collect(),
-        counts: steps.map(|step| kernel.count(step)).collect(),
+        counts: Vec::with_capacity(steps.len()),
     };
+    kernel.count_pieces(bytes, step, |counts| {
+        division.counts.extend_from_slice(std::slice::from_ref(counts))
+    });
     let costs: &[Cost] = match effort {
         Effort::Quick => &[Cost::Cautious],
         Effort::Thorough => &[Cost::Eager, Cost::Exact],

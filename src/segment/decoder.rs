@@ -76,7 +76,8 @@ fn run(
             }
             Kind::NodeOrdered => {
                 let plan = Plan::new(&take_trie(body).map_err(here)?, false);
-                node_order::decode(kernel, &plan, body, None, stacks, target).map_err(within)?;
+                node_order::decode(kernel, &plan, body, None, stacks, &mut output[done..], length)
+                    .map_err(within)?;
             }
             Kind::Nested => {
                 let (bitmap, deeper) =
@@ -90,7 +91,8 @@ fn run(
                 run(kernel, body, bitmap, stacks, deeper)
                     .map_err(|inner| Shortfall { filled: done, ..inner })?;
                 let (plan, root) = (Plan::new(&trie, true), Some(Body::new(bitmap, 0)));
-                node_order::decode(kernel, &plan, body, root, stacks, target).map_err(within)?;
+                node_order::decode(kernel, &plan, body, root, stacks, &mut output[done..], length)
+                    .map_err(within)?;
             }
         }
         done += length;

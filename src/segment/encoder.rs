@@ -90,14 +90,21 @@ impl Writer<'_> {
     fn run(&mut self, mut bytes: &[u8], bitmaps: &mut [Buffer]) -> Tally {
         let mut tally = Tally::default();
         for (len, counts) in boundaries::choose(self.kernel, bytes, self.effort).segments() {
-            let (segment, rest) = bytes.split_at(len);
-            tally += self.segment(segment, counts, bitmaps);
-            bytes = rest;
+            tally += self.segment(bytes, len, counts, bitmaps);
+            bytes = &bytes[len..];
         }
         tally
     }
 
-    fn segment(&mut self, bytes: &[u8], counts: &Counts, bitmaps: &mut [Buffer]) -> Tally {
+    /// Writes the first `len` of `rest`, which have these `counts`.
+    fn segment(
+        &mut self,
+        rest: &[u8],
+        len: usize,
+        counts: &Counts,
+        bitmaps: &mut [Buffer],
+    ) -> Tally {
+        let bytes = &rest[..len];
         let statistics = self.kernel.statistics(counts);
         let stored_bits = 8 * bytes.len();
         // No code beats the entropy, so there is no need to build one to see that it loses.
@@ -127,7 +134,7 @@ impl Writer<'_> {
         self.output.extend(&kind.header(bytes.len()));
         self.output.extend(trie.header().as_raw_slice());
         let Some((bitmap, deeper)) = nesting else {
-            node_order::encode(self.kernel, (&trie, &plan), bytes, self.stacks, self.output, None);
+            node_order::encode(self.kernel, &plan, rest, len, self.stacks, self.output, None);
             return coded;
         };
 
@@ -135,7 +142,7 @@ impl Writer<'_> {
         let tiles_start = self.output.len();
         bitmap.clear();
         let root = Some(&mut *bitmap);
-        node_order::encode(self.kernel, (&trie, &plan), bytes, self.stacks, self.output, root);
+        node_order::encode(self.kernel, &plan, rest, len, self.stacks, self.output, root);
         let tiles_len = self.output.len() - tiles_start;
         self.run(bitmap, deeper);
         self.output[tiles_start..].rotate_left(tiles_len);

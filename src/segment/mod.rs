@@ -97,6 +97,7 @@ impl<'a> Body<'a> {
 
     /// Takes `count` bits, least significant first, and checks their padding. The slice goes on to
     /// the body's end, so that a kernel may read past them.
+    #[inline]
     fn take_bits(&mut self, count: usize) -> Result<&'a [u8], Defect> {
         let bits = self.rest;
         let padding = self.take(count.div_ceil(8))?.get(count / 8).map(|last| last >> (count % 8));

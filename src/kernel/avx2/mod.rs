@@ -3,16 +3,18 @@
 
 mod count;
 mod lanes;
+mod partition;
 
 use std::arch::x86_64::*;
 
-use count::count;
+use partition::{ROUND, Sides};
 
-use super::tables::{BYTE_PAIRS, CLOSE_UP, LIFT, REVERSE, SHUFFLES};
-use super::vector::{Step, Word, implement_vector};
-use super::{Table, portable};
+use super::tables::{BYTE_PAIRS, CLOSE_UP, LIFT, SHUFFLES};
+use super::vector::{STEP, Step, Word, implement_vector};
+use super::{Prefetch, Table, portable};
 
-pub(super) struct Avx2(());
+#[derive(Clone, Copy)]
+pub(crate) struct Avx2(());
 
 impl Avx2 {
     pub(super) fn detect() -> Option<&'static Self> {
@@ -93,6 +95,7 @@ impl<const ROWS: usize> Lookup<ROWS> {
 }
 
 #[target_feature(enable = "avx2,popcnt")]
+#[inline]
 fn count_ones(words: &[Word]) -> usize {
     portable::count_ones(words)
 }
@@ -116,48 +119,45 @@ fn translate(table: &Table, input: &[Step], output: &mut [Step]) {
 
 /// # Safety
 ///
-/// As for `Vector::split`.
+/// As for `NodeSteps::split`.
 #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
+#[inline]
 unsafe fn split<const KEEP_ZEROS: bool>(
     bytes: &mut [Step],
     pivot: u8,
     bits: &mut [u8],
     ones: &mut [u8],
+    ahead: &mut Prefetch,
 ) -> usize {
-    let (pivot, reverse) = (_mm256_set1_epi8(pivot as i8), load(&REVERSE));
-    let bits = &mut bits.as_chunks_mut::<4>().0[..2 * bytes.len()];
-    let (bytes, ones) = (bytes.as_mut_ptr().cast::<u8>(), ones.as_mut_ptr());
-    let (mut zeros_len, mut ones_len) = (0, 0);
-    for (index, bits) in bits.iter_mut().enumerate() {
-        // SAFETY: `bytes` has 32 for each of `bits`.
-        let input = unsafe { _mm256_loadu_si256(bytes.add(32 * index).cast()) };
-        let is_one = _mm256_cmpeq_epi8(_mm256_max_epu8(input, pivot), input);
-        let mask = _mm256_movemask_epi8(is_one) as u32;
-        *bits = mask.to_le_bytes();
-        let parted = partition(input, mask);
-        let (in_half, in_all) = ((mask as u16).count_ones() as usize, mask.count_ones() as usize);
-        // SAFETY: neither length is over `32 * index`, so no store ends past the bytes just loaded.
+    let pivot = _mm256_set1_epi8(pivot as i8);
+    let words = &mut bits.as_chunks_mut().0[..bytes.len()];
+    let bytes = bytes.as_mut_ptr().cast::<u8>();
+    let mut sides = Sides { zeros: bytes, ones: ones.as_mut_ptr() };
+    for (round, words) in words.chunks_mut(ROUND).enumerate() {
+        // SAFETY: `bytes` has a step for each word. Neither side has more bytes than came before
+        // this round, so each has room for it, and the zeros start no later.
         unsafe {
-            let (zeros, ones) = (bytes.add(zeros_len), ones.add(ones_len));
-            store_halves(_mm256_shuffle_epi8(parted, reverse), ones, ones.add(in_half));
-            if KEEP_ZEROS {
-                store_halves(parted, zeros, zeros.add(16).sub(in_half));
+            let input = bytes.add(round * ROUND * STEP);
+            for (word, step) in words.iter_mut().zip(0..) {
+                *word = word_of(&*input.cast::<Step>().add(step), |bytes| {
+                    _mm256_cmpeq_epi8(_mm256_max_epu8(bytes, pivot), bytes)
+                });
             }
+            sides.append::<KEEP_ZEROS, true, 2>(input, words, ahead);
         }
-        zeros_len += 32 - in_all;
-        ones_len += in_all;
     }
-    ones_len
+    sides.ones.addr() - ones.as_ptr().addr()
 }
 
-/// Within each half, moves the bytes that have a 0 in `mask` to the front, and the others, in
-/// reverse, to the back.
-#[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
+/// The top bit of what `test` makes of each byte.
+#[target_feature(enable = "avx2")]
 #[inline]
-fn partition(bytes: __m256i, mask: u32) -> __m256i {
-    let [a, b, c, d] = mask.to_le_bytes();
-    let rows = |low: u8, high| SHUFFLES.split(low, low.count_ones() as u8, high);
-    _mm256_shuffle_epi8(bytes, pattern(rows(a, b), rows(c, d)))
+fn word_of(step: &Step, test: impl Fn(__m256i) -> __m256i) -> Word {
+    let mut word = Word::default();
+    for (bits, bytes) in word.as_chunks_mut().0.iter_mut().zip(step.chunks_exact(32)) {
+        *bits = _mm256_movemask_epi8(test(load(bytes))).to_le_bytes();
+    }
+    word
 }
 
 /// # Safety
@@ -187,8 +187,9 @@ unsafe fn store_halves(register: __m256i, low: *mut u8, high: *mut u8) {
 
 /// # Safety
 ///
-/// As for `Vector::pack`.
+/// As for `NodeSteps::pack`.
 #[target_feature(enable = "avx2")]
+#[inline]
 unsafe fn pack(bytes: &[Step], base: u8, width: usize, bits: &mut [u8]) {
     let base = _mm256_set1_epi8(base as i8);
     let pair_factors = _mm256_set1_epi16(1 | 1 << (8 + width));
@@ -211,17 +212,20 @@ unsafe fn pack(bytes: &[Step], base: u8, width: usize, bits: &mut [u8]) {
 
 /// # Safety
 ///
-/// As for `Vector::merge`. With `LEAF`, all of the zeros are `zeros[0]`.
+/// As for `NodeSteps::merge`.
 #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
+#[inline]
 unsafe fn merge<const LEAF: bool>(
     words: &[Word],
     zeros: &[u8],
     ones: &[u8],
     output: &mut [Step],
+    ahead: &mut Prefetch,
 ) -> usize {
     let leaf = _mm256_set1_epi8(zeros[0] as i8);
     let (mut next_zero, mut next_one) = (zeros.as_ptr(), ones.as_ptr());
     for (word, output) in words.iter().zip(output) {
+        ahead.turn();
         for (bits, output) in word.as_chunks::<4>().0.iter().zip(output.chunks_exact_mut(32)) {
             let [a, b, c, d] = *bits;
             let sources = pattern(SHUFFLES.merge(a, b), SHUFFLES.merge(c, d));
@@ -248,8 +252,9 @@ unsafe fn merge<const LEAF: bool>(
 
 /// # Safety
 ///
-/// As for `Vector::unpack`.
+/// As for `NodeSteps::unpack`.
 #[target_feature(enable = "avx2")]
+#[inline]
 unsafe fn unpack(bits: &[u8], width: usize, table: &Table, output: &mut [Step]) {
     // SAFETY: the caller's promise.
     unsafe {
@@ -264,7 +269,7 @@ unsafe fn unpack(bits: &[u8], width: usize, table: &Table, output: &mut [Step]) 
 
 /// # Safety
 ///
-/// As for `Vector::unpack`.
+/// As for `NodeSteps::unpack`.
 #[target_feature(enable = "avx2")]
 #[inline]
 unsafe fn unpack_with<const ROWS: usize>(

@@ -3,18 +3,18 @@
 //! `vpcompressb` and `vpexpandb` are a split and a merge of 64 bytes. They always work between
 //! registers here: the form of `vpcompressb` that stores is very slow on Zen 4.
 
+mod count;
 mod lanes;
 
 use std::arch::asm;
 use std::arch::x86_64::*;
-use std::hint::black_box;
-use std::mem::MaybeUninit;
 
-use super::tables::{BIT_OFFSETS, CLOSE_UP, SPREAD_OUT, pattern};
+use super::tables::{BIT_OFFSETS, CLOSE_UP, SPREAD_OUT};
 use super::vector::{STEP, Step, Word, implement_vector};
-use super::{Counts, Table};
+use super::{Prefetch, Table};
 
-pub(super) struct Avx512(());
+#[derive(Clone, Copy)]
+pub(crate) struct Avx512(());
 
 impl Avx512 {
     pub(super) fn detect() -> Option<&'static Self> {
@@ -22,13 +22,15 @@ impl Avx512 {
             && is_x86_feature_detected!("avx512vbmi")
             && is_x86_feature_detected!("avx512vbmi2")
             && is_x86_feature_detected!("avx512vpopcntdq")
+            && is_x86_feature_detected!("bmi1")
+            && is_x86_feature_detected!("bmi2")
             && is_x86_feature_detected!("gfni")
             && is_x86_feature_detected!("popcnt");
         supported.then_some(&Self(()))
     }
 }
 
-implement_vector!(Avx512, "avx512bw,avx512vbmi,avx512vbmi2,avx512vpopcntdq,gfni,popcnt");
+implement_vector!(Avx512, "avx512bw,avx512vbmi,avx512vbmi2,avx512vpopcntdq,bmi1,bmi2,gfni,popcnt");
 
 /// The truth table of `if a { b } else { c }`, for a bitwise operation on three registers.
 const SELECT: i32 = 0xca;
@@ -47,87 +49,8 @@ fn store(register: __m512i, bytes: &mut [u8]) {
     unsafe { _mm512_storeu_si512(bytes[..64].as_mut_ptr().cast(), register) }
 }
 
-/// Sorts the bytes into four bins by their top two bits, and counts each bin with popcounts.
-#[target_feature(enable = "avx512bw,avx512vbmi,avx512vbmi2,avx512vpopcntdq,gfni,popcnt")]
-fn count(bytes: &[u8]) -> Counts {
-    /// Small enough for the bins to stay in the first-level cache.
-    const BATCH: usize = 64;
-    /// A bin's spare step takes the filler, and keeps the bins out of each other's cache sets.
-    type Bin = [__m512i; BATCH + 1];
-
-    let (steps, rest) = bytes.as_chunks::<STEP>();
-    let mut bins = [const { MaybeUninit::<Bin>::uninit() }; 4];
-    let bins = bins.each_mut().map(|bin| bin.as_mut_ptr().cast::<u8>());
-    let mut sums = [[_mm512_setzero_si512(); 8]; 4];
-    let mut fillers = [0; 4];
-    for batch in steps.chunks(BATCH) {
-        let mut lens = [0; 4];
-        for step in batch {
-            let bytes = load(step);
-            let top = _mm512_movepi8_mask(bytes);
-            let next = _mm512_movepi8_mask(_mm512_add_epi8(bytes, bytes));
-            let masks = [!top & !next, !top & next, top & !next, top & next];
-            for ((bin, len), mask) in bins.into_iter().zip(&mut lens).zip(masks) {
-                let members = _mm512_mask_compress_epi8(bytes, mask, bytes);
-                // SAFETY: a bin grows by at most a step each time, and has one for each in a batch.
-                unsafe { _mm512_storeu_si512(bin.add(*len).cast(), members) };
-                *len += mask.count_ones() as usize;
-            }
-        }
-        for (index, (bin, len)) in bins.into_iter().zip(lens).enumerate() {
-            // SAFETY: the bin has a spare step, and is written from its start to the filler's end.
-            let filled = unsafe {
-                _mm512_storeu_si512(bin.add(len).cast(), _mm512_setzero_si512());
-                std::slice::from_raw_parts(bin.cast(), len.div_ceil(STEP))
-            };
-            fillers[index] += len.next_multiple_of(STEP) - len;
-            count_low_six_bits(filled, &mut sums[index]);
-        }
-    }
-
-    let mut counts = [0; 256];
-    for (counts, &sums) in counts.chunks_exact_mut(8).zip(sums.as_flattened()) {
-        // SAFETY: the chunk has 8 numbers of 32 bits.
-        unsafe { _mm256_storeu_si256(counts.as_mut_ptr().cast(), _mm512_cvtepi64_epi32(sums)) };
-    }
-    for (bin, filler) in fillers.into_iter().enumerate() {
-        counts[64 * bin] -= filler as u32;
-    }
-    for &byte in rest {
-        counts[usize::from(byte)] += 1;
-    }
-    counts
-}
-
-/// Adds to lane `low` of `sums[high]` the number of bytes whose low six bits are `8 × high + low`.
-#[target_feature(enable = "avx512bw,avx512vbmi,avx512vpopcntdq,gfni")]
-#[inline]
-fn count_low_six_bits(steps: &[Step], sums: &mut [__m512i; 8]) {
-    let low_flags = load(&const { pattern!(|i| 1 << (i % 8)) });
-    let high_flags = load(&const { pattern!(|i| 1 << (i / 8)) });
-    let transpose = load(&const { pattern!(|i| i % 8 * 8 + i / 8) });
-    // Each byte becomes one flag of eight. Transposing the bits of each lane and then the bytes of
-    // the register leaves in lane `n` a mask of the bytes that have flag `n`.
-    let masks = |bytes, flags| {
-        let flagged = _mm512_permutexvar_epi8(bytes, flags);
-        _mm512_permutexvar_epi8(transpose, _mm512_gf2p8affine_epi64_epi8::<0>(low_flags, flagged))
-    };
-    let mut running = *sums;
-    let mut spilled = [0i64; 8];
-    for step in steps {
-        let (low, high) = (masks(load(step), low_flags), masks(load(step), high_flags));
-        // SAFETY: the array has 64 bytes.
-        unsafe { _mm512_storeu_si512(spilled.as_mut_ptr().cast(), high) };
-        // A broadcast from memory is free, while one from a register competes with the shuffles.
-        for (sum, &high) in running.iter_mut().zip(black_box(&spilled)) {
-            let both = _mm512_and_si512(low, _mm512_set1_epi64(high));
-            *sum = _mm512_add_epi64(*sum, _mm512_popcnt_epi64(both));
-        }
-    }
-    *sums = running;
-}
-
 #[target_feature(enable = "avx512f,avx512vpopcntdq")]
+#[inline]
 fn count_ones(words: &[Word]) -> usize {
     let (groups, rest) = words.as_chunks::<8>();
     // SAFETY: the mask covers the words of `rest`, and a masked load touches no others.
@@ -152,18 +75,21 @@ fn translate(table: &Table, input: &[Step], output: &mut [Step]) {
 
 /// # Safety
 ///
-/// As for `Vector::split`.
+/// As for `NodeSteps::split`.
 #[target_feature(enable = "avx512bw,avx512vbmi2,popcnt")]
+#[inline]
 unsafe fn split<const KEEP_ZEROS: bool>(
     bytes: &mut [Step],
     pivot: u8,
     bits: &mut [u8],
     ones: &mut [u8],
+    ahead: &mut Prefetch,
 ) -> usize {
     let pivot = _mm512_set1_epi8(pivot as i8);
     let (len, bytes) = (bytes.len() * STEP, bytes.as_mut_ptr().cast::<u8>());
     let mut count = 0;
     for (at, word) in (0..len).step_by(STEP).zip(bits.as_chunks_mut::<8>().0) {
+        ahead.turn();
         // SAFETY: `count <= at`, so no access ends past `at + STEP`, which is at most `len`.
         unsafe {
             let input = _mm512_loadu_si512(bytes.add(at).cast());
@@ -184,8 +110,9 @@ unsafe fn split<const KEEP_ZEROS: bool>(
 
 /// # Safety
 ///
-/// As for `Vector::pack`.
+/// As for `NodeSteps::pack`.
 #[target_feature(enable = "avx512bw,avx512vbmi")]
+#[inline]
 unsafe fn pack(bytes: &[Step], base: u8, width: usize, bits: &mut [u8]) {
     let base = _mm512_set1_epi8(base as i8);
     let pair_factors = _mm512_set1_epi16(1 | 1 << (8 + width));
@@ -206,17 +133,20 @@ unsafe fn pack(bytes: &[Step], base: u8, width: usize, bits: &mut [u8]) {
 
 /// # Safety
 ///
-/// As for `Vector::merge`. With `LEAF`, all of the zeros are `zeros[0]`.
+/// As for `NodeSteps::merge`.
 #[target_feature(enable = "avx512bw,avx512vbmi2,popcnt")]
+#[inline]
 unsafe fn merge<const LEAF: bool>(
     words: &[Word],
     zeros: &[u8],
     ones: &[u8],
     output: &mut [Step],
+    ahead: &mut Prefetch,
 ) -> usize {
     let leaf = _mm512_set1_epi8(zeros[0] as i8);
     let mut count = 0;
     for (index, (&word, output)) in words.iter().zip(output).enumerate() {
+        ahead.turn();
         let mask = u64::from_le_bytes(word);
         let from_zeros = if LEAF {
             leaf
@@ -241,8 +171,9 @@ unsafe fn merge<const LEAF: bool>(
 
 /// # Safety
 ///
-/// As for `Vector::unpack`.
+/// As for `NodeSteps::unpack`.
 #[target_feature(enable = "avx512bw,avx512vbmi")]
+#[inline]
 unsafe fn unpack(bits: &[u8], width: usize, table: &Table, output: &mut [Step]) {
     let (spread_out, bit_offsets) = (load(&SPREAD_OUT[width]), load(&BIT_OFFSETS[width]));
     let mask = _mm512_set1_epi8(i8::MAX >> (7 - width));

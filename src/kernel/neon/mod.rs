@@ -1,14 +1,16 @@
 //! The back end for 64-bit ARM.
 
+mod count;
 mod lanes;
 
 use std::arch::aarch64::*;
 
-use super::tables::{BYTE_PAIRS, CLOSE_UP, LIFT, REVERSE, SHUFFLES, pattern};
+use super::tables::{BYTE_PAIRS, CLOSE_UP, LIFT, POWERS_OF_TWO, REVERSE, SHUFFLES};
 use super::vector::{STEP, Step, Word, implement_vector};
-use super::{Counts, Table, portable};
+use super::{Prefetch, Table, portable};
 
-pub(super) struct Neon(());
+#[derive(Clone, Copy)]
+pub(crate) struct Neon(());
 
 impl Neon {
     pub(super) fn detect() -> Option<&'static Self> {
@@ -58,12 +60,18 @@ fn ones_by_quarter(word: Word) -> [(u8, usize); 4] {
     std::array::from_fn(|quarter| (firsts[2 * quarter], usize::from(boths[2 * quarter])))
 }
 
+/// A bit for each of 64 flags, which are all ones or all zeros.
 #[target_feature(enable = "neon")]
-fn count(bytes: &[u8]) -> Counts {
-    portable::count(bytes)
+#[inline]
+fn word_of([a, b, c, d]: [uint8x16_t; 4]) -> Word {
+    let bits = |flags| vandq_u8(flags, load(&POWERS_OF_TWO));
+    // Three rounds of pairwise sums gather each 8 bits in a byte.
+    let fours = vpaddq_u8(vpaddq_u8(bits(a), bits(b)), vpaddq_u8(bits(c), bits(d)));
+    vgetq_lane_u64::<0>(vreinterpretq_u64_u8(vpaddq_u8(fours, fours))).to_le_bytes()
 }
 
 #[target_feature(enable = "neon")]
+#[inline]
 fn count_ones(words: &[Word]) -> usize {
     let (groups, rest) = words.as_chunks::<8>();
     let mut sums = vdupq_n_u64(0);
@@ -103,25 +111,25 @@ fn translate(table: &Table, input: &[Step], output: &mut [Step]) {
 
 /// # Safety
 ///
-/// As for `Vector::split`.
+/// As for `NodeSteps::split`.
 #[target_feature(enable = "neon")]
+#[inline]
 unsafe fn split<const KEEP_ZEROS: bool>(
     bytes: &mut [Step],
     pivot: u8,
     bits: &mut [u8],
     ones: &mut [u8],
+    ahead: &mut Prefetch,
 ) -> usize {
     let (pivot, reverse) = (vdupq_n_u8(pivot), load(&REVERSE));
-    let weights = load(&const { pattern!(|i| 1 << (i % 8)) });
-    let flags = |input| vandq_u8(vcgeq_u8(input, pivot), weights);
+    let flags = |input| vcgeq_u8(input, pivot);
     let (len, bytes) = (bytes.len() * STEP, bytes.as_mut_ptr().cast::<u8>());
     let mut count = 0;
     for (start, bits) in (0..len).step_by(STEP).zip(bits.as_chunks_mut::<8>().0) {
+        ahead.turn();
         // SAFETY: `start + STEP <= len`.
         let uint8x16x4_t(a, b, c, d) = unsafe { vld1q_u8_x4(bytes.add(start)) };
-        // Three rounds of pairwise sums gather each 8 flags in a byte.
-        let fours = vpaddq_u8(vpaddq_u8(flags(a), flags(b)), vpaddq_u8(flags(c), flags(d)));
-        let word = vgetq_lane_u64::<0>(vreinterpretq_u64_u8(vpaddq_u8(fours, fours))).to_le_bytes();
+        let word = word_of([flags(a), flags(b), flags(c), flags(d)]);
         *bits = word;
         let ones_in = ones_by_quarter(word);
         for (quarter, input) in [a, b, c, d].into_iter().enumerate() {
@@ -144,8 +152,9 @@ unsafe fn split<const KEEP_ZEROS: bool>(
 
 /// # Safety
 ///
-/// As for `Vector::pack`.
+/// As for `NodeSteps::pack`.
 #[target_feature(enable = "neon")]
+#[inline]
 unsafe fn pack(bytes: &[Step], base: u8, width: usize, bits: &mut [u8]) {
     let (base, close_up) = (vdupq_n_u8(base), load(&CLOSE_UP[width]));
     // Each round moves the upper half of a lane down until it touches the lower half's bits.
@@ -165,17 +174,20 @@ unsafe fn pack(bytes: &[Step], base: u8, width: usize, bits: &mut [u8]) {
 
 /// # Safety
 ///
-/// As for `Vector::merge`. With `LEAF`, all of the zeros are `zeros[0]`.
+/// As for `NodeSteps::merge`.
 #[target_feature(enable = "neon")]
+#[inline]
 unsafe fn merge<const LEAF: bool>(
     words: &[Word],
     zeros: &[u8],
     ones: &[u8],
     output: &mut [Step],
+    ahead: &mut Prefetch,
 ) -> usize {
     let leaf = vdupq_n_u8(zeros[0]);
     let (mut at, mut count) = (0, 0);
     for (&word, output) in words.iter().zip(output) {
+        ahead.turn();
         let ones_in = ones_by_quarter(word);
         for (quarter, output) in output.chunks_exact_mut(16).enumerate() {
             let sources = sum_of(SHUFFLES.merge(word[2 * quarter], word[2 * quarter + 1]));
@@ -198,8 +210,9 @@ unsafe fn merge<const LEAF: bool>(
 
 /// # Safety
 ///
-/// As for `Vector::unpack`.
+/// As for `NodeSteps::unpack`.
 #[target_feature(enable = "neon")]
+#[inline]
 unsafe fn unpack(bits: &[u8], width: usize, table: &Table, output: &mut [Step]) {
     // A lookup takes longer the more registers it spans.
     let parts = [load_step(table), load_step(&table[64..])];
@@ -219,7 +232,7 @@ unsafe fn unpack(bits: &[u8], width: usize, table: &Table, output: &mut [Step]) 
 
 /// # Safety
 ///
-/// As for `Vector::unpack`.
+/// As for `NodeSteps::unpack`.
 #[target_feature(enable = "neon")]
 #[inline]
 unsafe fn unpack_with(

@@ -10,11 +10,13 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use fastrand::Rng;
 use guarded::Fence;
 
-use super::{Keep, Kernel, SLACK, Statistics, Table, Zeros};
+use super::{
+    Counts, Keep, Kernel, MAX_PIECE, Prefetch, SLACK, Statistics, Table, Zeros, specialize,
+};
 
 /// On both sides of every size that a loop steps by.
 fn lengths() -> impl Iterator<Item = usize> {
-    let boundaries = [8, 16, 32, 64, 128, 256, 512, 1024, 2048, 4096, 32768];
+    let boundaries = [8, 16, 32, 64, 128, 256, 512, 1024, 2048, 4096, 8192, 32768];
     (0..4).chain(boundaries.into_iter().flat_map(|len| len - 1..=len + 1)).chain([100, 777, 9999])
 }
 
@@ -50,6 +52,14 @@ impl Case {
     }
 }
 
+/// Runs through addresses that have no memory, which must do no harm.
+fn wild_prefetch() -> Prefetch {
+    Prefetch::over(
+        [1 << 12, usize::MAX].map(|len| std::ptr::slice_from_raw_parts(std::ptr::null(), len)),
+        7,
+    )
+}
+
 /// Numbers of `width` bits, least significant bit first.
 fn packed(numbers: impl Iterator<Item = u8>, width: u8) -> Vec<u8> {
     let bits: Vec<u8> = numbers.flat_map(|n| (0..width).map(move |bit| n >> bit & 1)).collect();
@@ -64,17 +74,44 @@ fn kernels_that_cannot_run_are_named() {
         std::io::stderr().write_all(notice.as_bytes()).unwrap();
     }
     // Setting HUFF_KERNEL makes the lack of that kernel a failure.
-    let required = Kernel::from_env().unwrap().to_string();
-    assert!(kernels().any(|kernel| kernel.to_string() == required));
+    Kernel::from_env().unwrap();
+}
+
+/// A fault in detection would leave a kernel both unused and untested.
+#[test]
+fn each_kernel_runs_where_its_instructions_are() {
+    #[allow(unused_mut, reason = "some CPUs have no vector back end")]
+    let mut expected = vec!["portable"];
+    #[cfg(target_arch = "x86_64")]
+    {
+        // The latest of the features that each kernel needs.
+        let has_avx2 = is_x86_feature_detected!("avx2") && is_x86_feature_detected!("bmi2");
+        let has_avx512 =
+            is_x86_feature_detected!("avx512vbmi2") && is_x86_feature_detected!("gfni");
+        expected.extend(has_avx2.then_some("avx2"));
+        expected.extend(has_avx512.then_some("avx512"));
+    }
+    #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
+    expected.push("neon");
+    assert_eq!(kernels().map(|kernel| kernel.to_string()).collect::<Vec<_>>(), expected);
+    assert_eq!(Some(&*Kernel::detect().to_string()), expected.last().copied());
+}
+
+fn obvious_count(bytes: &[u8]) -> Counts {
+    let mut counts = [0; 256];
+    bytes.iter().for_each(|&byte| counts[usize::from(byte)] += 1);
+    counts
 }
 
 #[test]
 fn count() {
-    let sources: [fn(&mut Rng) -> u8; 6] = [
+    let sources: [fn(&mut Rng) -> u8; 8] = [
         |rng| rng.u8(..),
         |rng| rng.lowercase() as u8,
         |rng| if rng.u8(..) > 1 { 120 + rng.u8(..12) } else { rng.u8(..) },
         |rng| (rng.u64(..).leading_zeros() as u8).wrapping_mul(37),
+        |rng| rng.i8(-20..20) as u8,
+        |rng| if rng.u16(..2000) > 0 { rng.u8(..3) } else { rng.u8(..) },
         |_| 0,
         |_| 255,
     ];
@@ -85,9 +122,13 @@ fn count() {
             let mut changing = case.bytes(sources[(index + 1) % sources.len()]);
             changing[..case.len / 3].copy_from_slice(&steady[..case.len / 3]);
             for bytes in [steady, changing] {
-                let mut expected = [0; 256];
-                bytes.iter().for_each(|&byte| expected[usize::from(byte)] += 1);
-                assert_eq!(case.kernel.count(&case.fence.around(&bytes, 0)), expected);
+                let bytes = case.fence.around(&bytes, 0);
+                assert_eq!(case.kernel.count(&bytes), obvious_count(&bytes));
+                for piece_len in [777, 2048, 5000, MAX_PIECE] {
+                    let mut pieces = Vec::new();
+                    case.kernel.count_pieces(&bytes, piece_len, |counts| pieces.push(*counts));
+                    assert!(bytes.chunks(piece_len).map(obvious_count).eq(pieces), "{piece_len}");
+                }
             }
         }
     });
@@ -142,7 +183,9 @@ fn split() {
                 let mut here = fence.around(&bytes, 64);
                 let (mut bits, mut moved) =
                     (fence.around(&[], whole / 8), fence.around(&[], whole));
-                let count = kernel.split(&mut here, *len, pivot, keep, &mut bits, &mut moved);
+                let (targets, ahead) = ([&mut *bits, &mut *moved], &mut wild_prefetch());
+                let count = specialize!(kernel, |loops| loops
+                    .split(&mut here, *len, pivot, keep, targets, ahead));
                 assert_eq!((&moved[..count], &bits[..bitmap.len()]), (&ones[..], &bitmap[..]));
                 assert!(keep == Keep::Ones || here.starts_with(&zeros));
             }
@@ -168,14 +211,21 @@ fn merge() {
                 let slack = |which: u32| if slacks >> which & 1 == 1 { SLACK } else { 0 };
                 let bits = packed(flags.iter().copied().chain([1; 7]), 1);
                 let bits = case.fence.around(&bits[..case.len.div_ceil(8)], slack(0));
-                let bitmap = case.kernel.bitmap(&bits, case.len);
+                let bitmap = specialize!(case.kernel, |loops| loops.bitmap(&bits, case.len));
                 assert_eq!([bitmap.zeros(), bitmap.ones()], sides.each_ref().map(Vec::len));
 
                 let [zeros, ones] =
                     [0, 1].map(|side| case.fence.around(&sides[side], slack(1 + side as u32)));
                 let zeros = if is_leaf { Zeros::Leaf(42) } else { Zeros::Bytes(&zeros) };
                 let mut output = case.fence.around(&[], case.len + slack(3));
-                case.kernel.merge(bitmap, zeros, &ones, &mut output);
+                let ahead = &mut wild_prefetch();
+                specialize!(case.kernel, |loops| loops.merge(
+                    bitmap,
+                    zeros,
+                    &ones,
+                    &mut output,
+                    ahead
+                ));
                 assert!(output.starts_with(&expected), "{share}/256 ones, slacks {slacks:04b}");
             }
         }
@@ -194,7 +244,9 @@ fn pack_and_unpack() {
             let ranks: Vec<u8> = numbers.iter().map(|number| base + number).collect();
             let mut bits =
                 case.fence.around(&[], case.len.div_ceil(64) * 8 * usize::from(width) + 64);
-            case.kernel.pack(&mut case.fence.around(&ranks, 64), case.len, base, width, &mut bits);
+            let mut ranks = case.fence.around(&ranks, 64);
+            specialize!(case.kernel, |loops| loops
+                .pack(&mut ranks, case.len, base, width, &mut bits));
             assert!(bits.starts_with(&expected), "width {width}");
 
             let bytes: Vec<u8> = numbers.iter().map(|&number| table[usize::from(number)]).collect();
@@ -202,7 +254,13 @@ fn pack_and_unpack() {
             {
                 let bits = case.fence.around(&expected, bits_slack);
                 let mut output = case.fence.around(&[], case.len + slack);
-                case.kernel.unpack(&bits, case.len, width, &table, &mut output);
+                specialize!(case.kernel, |loops| loops.unpack(
+                    &bits,
+                    case.len,
+                    width,
+                    &table,
+                    &mut output
+                ));
                 assert!(output.starts_with(&bytes), "width {width}");
             }
         }
@@ -225,12 +283,15 @@ fn no_arguments_lead_outside_the_slices() {
                 fence.around(&bytes, 0)
             });
             let (len, byte, width) = (rng.usize(..500), rng.u8(..), rng.u8(..10));
-            let outcome = catch_unwind(AssertUnwindSafe(|| match round % 5 {
-                0 => kernel.translate(&[byte; 256], &a, &mut b),
-                1 => _ = kernel.split(&mut a, len, byte, Keep::Both, &mut b, &mut c),
-                2 => kernel.pack(&mut a, len, byte, width, &mut b),
-                3 => kernel.unpack(&a, len, width, &[byte; 256], &mut b),
-                _ => kernel.merge(kernel.bitmap(&a, len), Zeros::Bytes(&b), &c, &mut d),
+            let ahead = &mut wild_prefetch();
+            let outcome = catch_unwind(AssertUnwindSafe(|| {
+                specialize!(kernel, |loops| match round % 5 {
+                    0 => kernel.translate(&[byte; 256], &a, &mut b),
+                    1 => _ = loops.split(&mut a, len, byte, Keep::Both, [&mut b, &mut c], ahead),
+                    2 => loops.pack(&mut a, len, byte, width, &mut b),
+                    3 => loops.unpack(&a, len, width, &[byte; 256], &mut b),
+                    _ => loops.merge(loops.bitmap(&a, len), Zeros::Bytes(&b), &c, &mut d, ahead),
+                })
             }));
             outcomes[round % 5][usize::from(outcome.is_ok())] += 1;
         }

@@ -1,13 +1,16 @@
-//! Decoding merges the children's bytes at each node, from the leaves up.
+//! Decoding finds each node's bits from the root down, and then merges from the leaves up.
 
-use super::{ALIGN, Stacks, TILE};
-use crate::kernel::{Bitmap, Zeros};
+use arrayvec::ArrayVec;
+
+use super::{Spot, Stacks, TILE, Waiting};
+use crate::kernel::{Bitmap, NodeLoops, NodeSteps, Prefetch, STEP, Zeros, specialize};
 use crate::segment::Body;
-use crate::segment::plan::{Node, Plan};
+use crate::segment::plan::{MAX_NODES, Node, Plan};
 use crate::{Defect, Kernel};
 
-/// Fills `output` from the code bits in `body`, except that the root's come from `root_bitmap` if
-/// there is one. An error comes with the length of the tiles before it.
+/// Fills the first `len` of `output` from the code bits in `body`, except that the root's come
+/// from `root_bitmap` if there is one. The rest of `output` is only fetched into the cache. An
+/// error comes with the length of the tiles before it.
 pub(in crate::segment) fn decode(
     kernel: Kernel,
     plan: &Plan,
@@ -15,79 +18,116 @@ pub(in crate::segment) fn decode(
     mut root_bitmap: Option<Body>,
     stacks: &mut Stacks,
     output: &mut [u8],
+    len: usize,
 ) -> Result<(), (Defect, usize)> {
-    let [children, spare] = stacks.for_segment(output.len());
-    let mut walk = Walk { kernel, plan, body };
-    let mut decode_tile = |tile: &mut [u8]| {
-        let len = tile.len();
-        // The tile has no slack, so unlike other nodes the root cannot lend its output as a stack.
-        let Node::Split { one_child, .. } = plan.nodes[0] else {
-            return walk.subtree(0, len, tile, spare);
-        };
-        let bits = match &mut root_bitmap {
-            Some(bitmap) => bitmap.take_bits(len)?,
-            None => walk.body.take_bits(len)?,
-        };
-        let bitmap = kernel.bitmap(bits, len);
-        let (zeros, ones) = walk.children([1, one_child.into()], bitmap, children, spare)?;
-        kernel.merge(bitmap, zeros, ones, tile);
-        Ok(())
-    };
-    for (index, tile) in output.chunks_mut(TILE).enumerate() {
-        decode_tile(tile).map_err(|defect| (defect, index * TILE))?;
+    let mut stacks = stacks.for_segment(plan, len);
+    for start in (0..len).step_by(TILE) {
+        let (tile, later) = output[start..].split_at_mut(TILE.min(len - start));
+        let root_bitmap = root_bitmap.as_mut();
+        specialize!(
+            kernel,
+            #[inline(always)]
+            |loops| decode_tile(loops, plan, body, root_bitmap, &mut stacks, tile, later)
+        )
+        .map_err(|defect| (defect, start))?;
     }
     Ok(())
 }
 
-struct Walk<'a, 'b> {
-    kernel: Kernel,
-    plan: &'a Plan,
-    body: &'a mut Body<'b>,
+/// How to make the bytes that pass through a node.
+#[derive(Clone, Copy)]
+enum Pass<'a> {
+    Fill {
+        byte: u8,
+    },
+    Unpack {
+        bits: &'a [u8],
+        first_rank: u8,
+        width: u8,
+    },
+    /// The 1 child's bytes are at the front of the other stack, and the 0 child's above them.
+    Merge {
+        bitmap: Bitmap<'a>,
+        zero_leaf: Option<u8>,
+    },
 }
 
-impl Walk<'_, '_> {
-    /// Puts the `len` bytes that pass through `node` at the front of `output`, and may overwrite
-    /// the rest of it and all of `spare`.
-    fn subtree(
-        &mut self,
-        node: usize,
-        len: usize,
-        output: &mut [u8],
-        spare: &mut [u8],
-    ) -> Result<(), Defect> {
-        match self.plan.nodes[node] {
-            _ if len == 0 => {}
-            Node::Leaf { rank } => output[..len].fill(self.plan.bytes_from(rank)[0]),
-            Node::Packed { first_rank, width } => {
-                let bits = self.body.take_bits(len * usize::from(width))?;
-                self.kernel.unpack(bits, len, width, self.plan.bytes_from(first_rank), output);
-            }
-            Node::Split { one_child, .. } => {
-                let bitmap = self.kernel.bitmap(self.body.take_bits(len)?, len);
-                let (zeros, ones) =
-                    self.children([node + 1, one_child.into()], bitmap, spare, output)?;
-                self.kernel.merge(bitmap, zeros, ones, output);
-            }
-        }
-        Ok(())
-    }
+type Passes<'a> = ArrayVec<(Spot, Pass<'a>), MAX_NODES>;
 
-    /// Decodes both children of a split into `stack`. The bitmap says how long each is.
-    #[inline(always)]
-    fn children<'s>(
-        &mut self,
-        [zero_child, one_child]: [usize; 2],
-        bitmap: Bitmap,
-        stack: &'s mut [u8],
-        spare: &mut [u8],
-    ) -> Result<(Zeros<'s>, &'s [u8]), Defect> {
-        if let Node::Leaf { rank } = self.plan.nodes[zero_child] {
-            self.subtree(one_child, bitmap.ones(), stack, spare)?;
-            return Ok((Zeros::Leaf(self.plan.bytes_from(rank)[0]), stack));
+#[inline(always)]
+fn decode_tile(
+    loops: NodeLoops<impl NodeSteps>,
+    plan: &Plan,
+    body: &mut Body,
+    root_bitmap: Option<&mut Body>,
+    stacks: &mut [&mut [u8]; 2],
+    tile: &mut [u8],
+    later_output: &[u8],
+) -> Result<(), Defect> {
+    let (mut passes, before) = (Passes::new(), body.rest.len());
+    let turns = find_passes(loops, plan, body, root_bitmap, tile.len(), &mut passes)?;
+
+    // The next tile is likely to be as long as this one, and to take as many bits.
+    let front = |bytes, len: usize| <[u8]>::get(bytes, ..len).unwrap_or(bytes);
+    let next_tile = [front(later_output, tile.len()), front(body.rest, before - body.rest.len())];
+    let ahead = &mut Prefetch::over(next_tile.map(std::ptr::from_ref), turns);
+
+    // In reverse preorder, children come before their parent.
+    for (index, &(spot, pass)) in passes.iter().enumerate().rev() {
+        let [own, children] = spot.on(stacks);
+        let output = if index == 0 { &mut *tile } else { own };
+        match pass {
+            Pass::Fill { byte } => output[..spot.len].fill(byte),
+            Pass::Unpack { bits, first_rank, width } => {
+                loops.unpack(bits, spot.len, width, plan.bytes_from(first_rank), output);
+            }
+            Pass::Merge { bitmap, zero_leaf } => {
+                let above_ones = &children[bitmap.ones().next_multiple_of(STEP)..];
+                let zeros = zero_leaf.map_or(Zeros::Bytes(above_ones), Zeros::Leaf);
+                loops.merge(bitmap, zeros, children, output, ahead);
+            }
         }
-        let above_zeros = bitmap.zeros().next_multiple_of(ALIGN);
-        self.subtree(zero_child, bitmap.zeros(), stack, spare)?;
-        self.subtree(one_child, bitmap.ones(), &mut stack[above_zeros..], spare)?;
-        Ok((Zeros::Bytes(stack), &stack[above_zeros..]))
     }
+    Ok(())
+}
+
+/// Takes the bits for a tile of `len` bytes, and notes a pass for each node. A split's bitmap says
+/// how long its children are. Returns the number of steps in all of the merges.
+#[inline(always)]
+fn find_passes<'a, 'b: 'a, 'c: 'a>(
+    loops: NodeLoops<impl NodeSteps>,
+    plan: &Plan,
+    body: &mut Body<'b>,
+    mut root_bitmap: Option<&mut Body<'c>>,
+    len: usize,
+    passes: &mut Passes<'a>,
+) -> Result<usize, Defect> {
+    let (mut spot, mut waiting, mut steps) = (Spot::of_root(len), Waiting::new(), 0);
+    for &node in plan.nodes() {
+        match node {
+            Node::Leaf { byte } => passes.push((spot, Pass::Fill { byte })),
+            Node::Packed { first_rank, width } => {
+                let bits = body.take_bits(spot.len * usize::from(width))?;
+                passes.push((spot, Pass::Unpack { bits, first_rank, width }));
+            }
+            Node::Split { zero_leaf, .. } => {
+                let bits = match root_bitmap.take() {
+                    Some(nested) => nested.take_bits(spot.len)?,
+                    None => body.take_bits(spot.len)?,
+                };
+                let bitmap = loops.bitmap(bits, spot.len);
+                passes.push((spot, Pass::Merge { bitmap, zero_leaf }));
+                steps += spot.len.div_ceil(STEP);
+
+                spot = spot.across(bitmap.ones());
+                if zero_leaf.is_none() {
+                    waiting.push(spot);
+                    spot = Spot { start: spot.end(), len: bitmap.zeros(), ..spot };
+                }
+                continue;
+            }
+        }
+        spot = waiting.pop().unwrap_or(spot);
+    }
+    Ok(steps)
 }

@@ -1,79 +1,89 @@
 //! Encoding splits the bytes at each node, from the root down.
 
-use super::{ALIGN, Stacks, TILE};
+use super::{Spot, Stacks, TILE, Waiting};
 use crate::Kernel;
 use crate::buffer::Buffer;
-use crate::huffman::Trie;
-use crate::kernel::{Keep, SLACK};
+use crate::kernel::{Keep, NodeLoops, NodeSteps, Prefetch, SLACK, STEP, specialize};
 use crate::segment::plan::{Node, Plan};
 
 /// The most bytes that padding adds to the code bits of `len` bytes.
 pub(in crate::segment) fn padding_bound(plan: &Plan, len: usize) -> usize {
-    plan.nodes.len() * len.div_ceil(TILE)
+    plan.nodes().len() * len.div_ceil(TILE)
 }
 
-/// Appends the code bits of `bytes` to `output`, except that the root's go to `root_bitmap` if
-/// there is one.
+/// Appends the code bits of the first `len` of `bytes` to `output`, except that the root's go to
+/// `root_bitmap` if there is one. The rest of `bytes` is only fetched into the cache.
 pub(in crate::segment) fn encode(
     kernel: Kernel,
-    (trie, plan): (&Trie, &Plan),
+    plan: &Plan,
     bytes: &[u8],
+    len: usize,
     stacks: &mut Stacks,
     output: &mut Buffer,
     mut root_bitmap: Option<&mut Buffer>,
 ) {
     // With ranks in place of bytes, the way at every node is one comparison.
-    let mut ranks = [0; 256];
-    for (rank, leaf) in (0..=u8::MAX).zip(trie.leaves()) {
-        ranks[usize::from(leaf.byte)] = rank;
-    }
-    let [here, spare] = stacks.for_segment(bytes.len());
-    let mut walk = Walk { kernel, plan, output };
-    for tile in bytes.chunks(TILE) {
-        kernel.translate(&ranks, tile, here);
-        walk.subtree(0, tile.len(), here, spare, root_bitmap.as_deref_mut());
+    let ranks = plan.ranks();
+    let mut stacks = stacks.for_segment(plan, len);
+    // A tile is likely to take as many steps and bytes as the one before. The first is guessed at.
+    let (mut steps, mut size) = (3 * len.min(TILE) / STEP, len.min(TILE) / 2);
+    for start in (0..len).step_by(TILE) {
+        let (tile, later) = bytes[start..].split_at(TILE.min(len - start));
+        kernel.translate(&ranks, tile, stacks[0]);
+        let next_tile = later.get(..tile.len()).unwrap_or(later);
+        let its_output = output.upcoming(size, size.min(next_tile.len()));
+        let ahead = Prefetch::over([next_tile, its_output], steps);
+        let before = output.len();
+        let root_bitmap = root_bitmap.as_deref_mut();
+        steps = specialize!(
+            kernel,
+            #[inline(always)]
+            |loops| encode_tile(loops, plan, &mut stacks, tile.len(), output, root_bitmap, ahead)
+        );
+        size = output.len() - before;
     }
 }
 
-struct Walk<'a> {
-    kernel: Kernel,
-    plan: &'a Plan,
-    output: &'a mut Buffer,
-}
-
-impl Walk<'_> {
-    /// Writes the bits for the `len` ranks at the front of `here`, using up both slices. The
-    /// node's own bits go to `diverted` if there is one.
-    fn subtree(
-        &mut self,
-        node: usize,
-        len: usize,
-        here: &mut [u8],
-        spare: &mut [u8],
-        diverted: Option<&mut Buffer>,
-    ) {
-        match self.plan.nodes[node] {
-            _ if len == 0 => {}
+/// Writes the bits for the `len` ranks at the front of the first stack. Returns the number of
+/// steps in all of the splits.
+#[inline(always)]
+fn encode_tile(
+    loops: NodeLoops<impl NodeSteps>,
+    plan: &Plan,
+    stacks: &mut [&mut [u8]; 2],
+    len: usize,
+    output: &mut Buffer,
+    mut root_bitmap: Option<&mut Buffer>,
+    mut ahead: Prefetch,
+) -> usize {
+    let (mut spot, mut waiting, mut steps) = (Spot::of_root(len), Waiting::new(), 0);
+    for &node in plan.nodes() {
+        let [ranks, spare] = spot.on(stacks);
+        match node {
             Node::Leaf { .. } => {}
             Node::Packed { first_rank, width } => {
-                let size = (len * usize::from(width)).div_ceil(8);
-                self.kernel.pack(here, len, first_rank, width, self.output.room(size + SLACK));
-                self.output.commit(size);
+                let size = (spot.len * usize::from(width)).div_ceil(8);
+                loops.pack(ranks, spot.len, first_rank, width, output.room(size + SLACK));
+                output.commit(size);
             }
-            Node::Split { pivot, one_child } => {
-                let keep = match self.plan.nodes[node + 1] {
-                    Node::Leaf { .. } => Keep::Ones,
-                    _ => Keep::Both,
-                };
-                let (bitmap, size) = (diverted.unwrap_or(self.output), len.div_ceil(8));
-                let bits = bitmap.room(size + SLACK);
-                let ones = self.kernel.split(here, len, pivot, keep, bits, spare);
+            Node::Split { pivot, zero_leaf } => {
+                let keep = if zero_leaf.is_some() { Keep::Ones } else { Keep::Both };
+                let (bitmap, size) = (root_bitmap.take().unwrap_or(output), spot.len.div_ceil(8));
+                let targets = [bitmap.room(size + SLACK), spare];
+                let ones =
+                    spot.across(loops.split(ranks, spot.len, pivot, keep, targets, &mut ahead));
                 bitmap.commit(size);
+                steps += spot.len.div_ceil(STEP);
 
-                let above_ones = &mut spare[ones.next_multiple_of(ALIGN)..];
-                self.subtree(node + 1, len - ones, here, above_ones, None);
-                self.subtree(one_child.into(), ones, spare, here, None);
+                // The 0 child's ranks have stayed where they were.
+                spot = Spot { len: spot.len - ones.len, spare: ones.end(), ..spot };
+                waiting.push(ones);
+                if zero_leaf.is_none() {
+                    continue;
+                }
             }
         }
+        spot = waiting.pop().unwrap_or(spot);
     }
+    steps
 }
