@@ -87,9 +87,11 @@ impl Codec {
         Self { flush_timeout: Some(timeout), ..self }
     }
 
-    /// The most threads that [`Codec::compress_stream`] uses: those that were set, or the default.
+    /// The most threads that [`Codec::compress_stream`] uses: those that were set, or the default,
+    /// or fewer if the system would now refuse their memory.
     pub fn threads(&self) -> NonZeroUsize {
-        NonZeroUsize::new(self.thread_count(self.mode)).unwrap_or(NonZeroUsize::MIN)
+        let affordable = crate::stream::threads::affordable(self.thread_count(self.mode));
+        NonZeroUsize::new(affordable).unwrap_or(NonZeroUsize::MIN)
     }
 
     /// The threads for work at the pace of `mode`.

@@ -9,7 +9,7 @@ mod pipeline;
 mod slices;
 mod stop;
 mod summary;
-mod threads;
+pub(crate) mod threads;
 
 pub use adapters::{Decoder, Encoder};
 pub use decompress::list;

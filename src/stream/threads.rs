@@ -13,7 +13,7 @@ const USUAL_STACK: usize = 2 << 20;
 /// `wanted`, or fewer if the system would refuse their memory, and at least 1.
 ///
 /// Call it before any of them starts: for a moment it takes the room that they would need.
-pub(super) fn affordable(wanted: usize) -> usize {
+pub(crate) fn affordable(wanted: usize) -> usize {
     let stack = env::var("RUST_MIN_STACK").ok().and_then(|size| size.parse().ok());
     let each = BUFFERS.saturating_add(stack.unwrap_or(USUAL_STACK));
     let fewer = |&count: &usize| Some(count - count.div_ceil(4));

@@ -12,6 +12,7 @@ mod habits;
 mod inputs;
 mod limits;
 mod outputs;
+mod parallel;
 mod removal;
 mod rights;
 mod sandbox;

@@ -146,6 +146,13 @@ pub fn feed(child: &mut Child, bytes: &[u8]) {
     child.stdin.as_mut().unwrap().write_all(bytes).unwrap();
 }
 
+/// The most that a running process has held in memory.
+pub fn peak_memory(child: &Child) -> usize {
+    let status = fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap();
+    let kibibytes = status.split_whitespace().skip_while(|&word| word != "VmHWM:").nth(1);
+    kibibytes.unwrap().parse::<usize>().unwrap() << 10
+}
+
 /// The limit only turns a hang into a failure.
 #[track_caller]
 pub fn wait_for<T>(mut ready: impl FnMut() -> Option<T>) -> T {

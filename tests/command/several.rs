@@ -44,10 +44,3 @@ fn m_goes_on_past_a_bad_file() {
     sandbox.fails(1, "huff decompress -m *.huff", "bad.huff: not huff data");
     assert_eq!(sandbox.names(), "bad.huff in in.huff last last.huff list");
 }
-
-#[test]
-fn many_files_need_few_descriptors() {
-    let sandbox = Sandbox::new();
-    sandbox.ok("mkdir d; for i in {1..100}; do echo $i > d/$i; done; ulimit -n 16; huff -r --rm d");
-    assert_eq!(sandbox.unpack("d/100.huff"), b"100\n");
-}

@@ -96,6 +96,22 @@ fn a_bar_shows_where_the_size_is_known() {
 }
 
 #[test]
+fn one_bar_covers_all_the_files_and_makes_way_for_messages() {
+    let sandbox = Sandbox::new();
+    let script =
+        "mkdir d; truncate -s 512G d/a d/b; huff -rc gone d > /dev/null & read -r || kill $!; wait";
+    let mut terminal = Terminal::start(&sandbox, script);
+    terminal.wait_to_see(" of 1.00 TiB, ");
+    terminal.finish();
+
+    let mut terminal = Terminal::start(&sandbox, "huff compress -c - gone in > out");
+    terminal.wait_to_see("B/s");
+    let screen = terminal.finish().1;
+    assert!(screen.contains(&format!("{CLEAR_LINE}huff: gone: cannot open")), "{screen:?}");
+    assert!(screen.ends_with(CLEAR_LINE), "{screen:?}");
+}
+
+#[test]
 fn no_progress_shows_when_quiet_or_beside_data_or_off_a_terminal() {
     let sandbox = Sandbox::new();
     let scripts = [

@@ -6,9 +6,12 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result, anyhow};
 use huffpack::{Codec, Defect, Kernel, Summary};
 
+use super::lineup::Place;
 use super::report::Report;
 use crate::args::{Action, Conversion, Verbosity};
-use crate::files::{Destination, Destinations, Durability, Form, Guard, Input, Output, Source};
+use crate::files::{
+    Destination, Destinations, Durability, Footprint, Form, Guard, Input, Output, Source,
+};
 use crate::message::{self, blame, escape};
 use crate::progress::Progress;
 
@@ -28,13 +31,31 @@ enum Transfer {
 }
 
 impl Converter<'_> {
-    pub fn convert(&self, source: &Source, codec: &Codec) -> Report {
+    /// Whether the outputs are files by name, so that the run changes what is in folders.
+    pub fn creates_files(&self) -> bool {
+        self.request.action != Action::Test && !self.request.placement.is_standard()
+    }
+
+    pub fn footprint(&self, source: &Source) -> Option<Footprint> {
+        if !self.creates_files() {
+            return Footprint::of(source, None);
+        }
+        Footprint::of(source, self.destinations.of(source).ok()?.location.path())
+    }
+
+    pub fn convert(&self, source: &Source, codec: &Codec, place: &Place) -> Report {
         let mut report = Report::default();
-        report.error = self.try_convert(source, codec, &mut report).err();
+        report.error = self.try_convert(source, codec, place, &mut report).err();
         report
     }
 
-    fn try_convert(&self, source: &Source, codec: &Codec, report: &mut Report) -> Result<()> {
+    fn try_convert(
+        &self,
+        source: &Source,
+        codec: &Codec,
+        place: &Place,
+        report: &mut Report,
+    ) -> Result<()> {
         let Conversion { action, remove_input, verbosity, .. } = *self.request;
         let mut input = self.open(source)?;
         let mut output = match action {
@@ -44,13 +65,13 @@ impl Converter<'_> {
         let is_compressed_twice = action == Action::Compress && is_compressed_already(&input);
 
         let start = Instant::now();
+        let output_name = output.as_ref().map(|it| it.name.clone()).unwrap_or_default();
         let transfer = match &mut output {
-            None => self.transfer(codec, &mut input, io::sink(), ""),
-            Some(output) => {
-                let name = output.name.clone();
-                self.transfer(codec, &mut input, output, &name)
-            }
-        }?;
+            None => self.transfer(codec, &mut input, &mut io::sink()),
+            Some(output) if output.is_new_file() => self.transfer(codec, &mut input, output),
+            Some(output) => self.transfer(codec, &mut input, &mut place.in_turn(output)),
+        };
+        let transfer = transfer.map_err(|error| blame(error, &input.name, &output_name))?;
         let removes = remove_input
             && input.is_removable()
             && output.as_ref().is_some_and(Output::is_new_file);
@@ -130,21 +151,14 @@ impl Converter<'_> {
         &self,
         codec: &Codec,
         input: &mut Input,
-        output: impl Write + Send,
-        output_name: &str,
-    ) -> Result<Transfer> {
-        let outcome = match self.request.action {
-            Action::Compress => self
-                .compressor(codec, input)
-                .compress_stream(&mut *input, output)
-                .map(Transfer::Coded),
-            _ if self.request.pass_through => decompress_or_copy(codec, input, output),
-            _ => {
-                let range = self.request.range.clone();
-                codec.decompress_range(&mut *input, output, range).map(Transfer::Coded)
-            }
+        output: &mut (dyn Write + Send),
+    ) -> huffpack::Result<Transfer> {
+        let summary = match self.request.action {
+            Action::Compress => self.compressor(codec, input).compress_stream(input, output),
+            _ if self.request.pass_through => return decompress_or_copy(codec, input, output),
+            _ => codec.decompress_range(input, output, self.request.range.clone()),
         };
-        outcome.map_err(|error| blame(error, &input.name, output_name))
+        summary.map(Transfer::Coded)
     }
 
     /// A regular file never keeps its reader waiting, so its output never depends on the time.

@@ -1,21 +1,25 @@
 //! `huff compress`, `huff decompress` and `huff test`.
 
 mod job;
+mod lineup;
 mod report;
+mod schedule;
 
 use anyhow::{Context, Result};
 use huffpack::{Codec, Kernel};
 use job::Converter;
-use report::Report;
 
 use crate::Status;
 use crate::args::{Action, Conversion, Verbosity};
-use crate::files::{Destinations, Durability, Form, Guard, Operands, Visit};
+use crate::files::{Destinations, Durability, Form, Guard, Operands};
 use crate::progress::Progress;
 
 pub fn run(request: &Conversion) -> Result<Status> {
     let kernel = Kernel::from_env().context("HUFF_KERNEL")?;
-    let mut codec = Codec::new().with_kernel(kernel).with_mode(request.mode);
+    let mut codec = Codec::new().with_kernel(kernel);
+    if request.action == Action::Compress {
+        codec = codec.with_mode(request.mode);
+    }
     if let Some(threads) = request.threads {
         codec = codec.with_threads(threads);
     }
@@ -32,18 +36,5 @@ pub fn run(request: &Conversion) -> Result<Status> {
     let progress = if is_quiet { None } else { Progress::over(operands.lens()) };
     let progress = progress.as_ref();
     let converter = Converter { request, kernel, destinations, guard, progress };
-
-    let mut status = Status::Success;
-    for visit in operands.visits() {
-        let report = match visit {
-            Visit::Input(source) => converter.convert(&source, &codec),
-            Visit::Skipped(warning) => Report { warnings: vec![warning], ..Report::default() },
-            Visit::Failed(error) => Report { error: Some(error), ..Report::default() },
-        };
-        if let Some(progress) = progress.filter(|_| operands.is_single()) {
-            progress.end();
-        }
-        status = status.max(report.print(request.verbosity, progress));
-    }
-    Ok(status)
+    Ok(schedule::run(&converter, &operands, &codec))
 }

@@ -5,6 +5,7 @@
 //! decides what may become of whatever has the name now.
 
 mod destination;
+mod footprint;
 mod guard;
 mod input;
 mod links;
@@ -18,6 +19,7 @@ mod sparse;
 mod temporary;
 
 pub use destination::{Destination, Destinations, Placement};
+pub use footprint::Footprint;
 pub use guard::Guard;
 pub use input::Input;
 pub use names::{Form, Location};

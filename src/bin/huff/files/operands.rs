@@ -87,6 +87,30 @@ impl<'a> Operands<'a> {
         self.locations.len() == 1 && self.roots.is_empty()
     }
 
+    /// Whether the work on one operand may change what the walk of another finds: a folder is named
+    /// twice, or an operand lies in a walked folder or in the output folder.
+    pub fn overlap(&self) -> bool {
+        if self.roots.is_empty() {
+            return false;
+        }
+        let is_busy = |id: &FileId| self.roots.contains(id) || Some(*id) == self.output_folder;
+        let (mut walked, mut last_parent) = (HashSet::new(), None);
+        self.locations.iter().filter_map(Location::path).any(|path| {
+            let parent = match folder_id(path) {
+                Some(id) if !walked.insert(id) => return true,
+                Some(id) if Some(id) == self.output_folder => return false,
+                Some(_) => path.join(".."),
+                None => folder_of(path).into(),
+            };
+            match folder_id(&parent) {
+                // It may be one that the run is yet to create.
+                None => self.has_output_folder(),
+                Some(id) if last_parent.replace(id) == Some(id) => false,
+                Some(_) => folders_from(&parent).iter().any(is_busy),
+            }
+        })
+    }
+
     pub(super) fn form(&self) -> Form {
         self.form
     }

@@ -15,7 +15,6 @@ pub use unix::*;
 pub use windows::*;
 
 /// How many temporary files there may be at once.
-#[cfg_attr(windows, allow(dead_code, reason = "there is no limit there"))]
 pub const MAX_TEMPORARIES: usize = 256;
 
 /// What a name or an open file is.

@@ -1,5 +1,8 @@
 //! Living within what `ulimit` allows.
 
+use std::os::fd::AsFd;
+use std::{io, iter};
+
 /// glibc sets 64 MiB of address space aside for each thread that allocates, which under `ulimit -v`
 /// leaves none for the buffers. This makes the threads share. It must come before they start.
 pub fn save_address_space() {
@@ -8,4 +11,12 @@ pub fn save_address_space() {
         // SAFETY: the call only changes a setting of the allocator.
         unsafe { libc::mallopt(libc::M_ARENA_MAX, 1) };
     }
+}
+
+/// How many more descriptors can be open at once, up to `wanted`. The limit alone would not tell,
+/// as some may be inherited.
+pub fn spare_descriptors(wanted: usize) -> usize {
+    // The runtime sees to it that standard input is open.
+    let copies = iter::from_fn(|| io::stdin().as_fd().try_clone_to_owned().ok());
+    copies.take(wanted).collect::<Vec<_>>().len()
 }
