@@ -69,7 +69,13 @@ pub(super) fn run<'a, C: Coder>(
         codec,
         stop,
         intake: Mutex::new(Intake { source, next: 0, ended: false, threads: 1, limit: None }),
-        queue: Mutex::new(Queue { coded: BTreeMap::new(), due: 0, free: vec![], failure: None }),
+        queue: Mutex::new(Queue {
+            coded: BTreeMap::new(),
+            due: 0,
+            free: vec![],
+            sleepers: 0,
+            failure: None,
+        }),
         buffer_freed: Condvar::new(),
         sink: Mutex::new(sink),
     };
@@ -116,6 +122,8 @@ struct Queue<Done> {
     due: u64,
     /// Output buffers that hold no block.
     free: Vec<Buffer>,
+    /// How many threads wait for one.
+    sleepers: usize,
     failure: Option<Failure>,
 }
 
@@ -138,9 +146,7 @@ impl<C: Coder> Pipeline<'_, C> {
     }
 
     fn work<'scope>(&'scope self, scope: &'scope Scope<'scope, '_>) {
-        // One for the block in hand, and one so as to go on while that waits in the queue. They go
-        // to the bottom, and take no memory unless they are needed.
-        lock(&self.queue).free.splice(..0, [Buffer::default(), Buffer::default()]);
+        self.bring_buffers();
         let (mut coder, mut input) = (C::for_codec(self.codec), Buffer::default());
         while let Some(mut output) = self.take_buffer() {
             let Some(Turn { number, job, wants_thread }) = self.read(&mut input) else {
@@ -157,19 +163,35 @@ impl<C: Coder> Pipeline<'_, C> {
         }
     }
 
+    /// One for the block in hand, and one so as to go on while that waits in the queue. They go to
+    /// the bottom, and take no memory unless they are needed.
+    fn bring_buffers(&self) {
+        let mut queue = lock(&self.queue);
+        queue.free.splice(..0, [Buffer::default(), Buffer::default()]);
+        self.wake_sleepers(&queue);
+    }
+
     /// Waits for a free buffer, or until the pipeline has failed.
     fn take_buffer(&self) -> Option<Buffer> {
         let must_wait = |queue: &mut Queue<_>| queue.free.is_empty() && !self.stop.is_set();
-        let queue = self.buffer_freed.wait_while(lock(&self.queue), must_wait);
-        queue.unwrap_or_else(PoisonError::into_inner).free.pop().filter(|_| !self.stop.is_set())
+        let mut queue = lock(&self.queue);
+        queue.sleepers += 1;
+        let waited = self.buffer_freed.wait_while(queue, must_wait);
+        queue = waited.unwrap_or_else(PoisonError::into_inner);
+        queue.sleepers -= 1;
+        queue.free.pop().filter(|_| !self.stop.is_set())
     }
 
     fn give_back(&self, queue: &mut Queue<C::Done>, buffer: Buffer) {
-        // Nobody sleeps while a buffer is free, and to wake nobody still costs a system call.
-        if queue.free.is_empty() {
+        queue.free.push(buffer);
+        self.wake_sleepers(queue);
+    }
+
+    /// To wake nobody would still cost a system call.
+    fn wake_sleepers(&self, queue: &Queue<C::Done>) {
+        if queue.sleepers > 0 {
             self.buffer_freed.notify_all();
         }
-        queue.free.push(buffer);
     }
 
     fn read(&self, input: &mut Buffer) -> Option<Turn<C::Job>> {
