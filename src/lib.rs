@@ -18,6 +18,7 @@
 //! | `Write`, `Read` and `Seek` | [`Codec::encoder`] and [`Codec::decoder`] |
 //! | Files and pipes, on all cores | [`Codec::compress_stream`] and [`Codec::decompress_stream`] |
 //! | Part of a file, or its sizes | [`Codec::decompress_range`] and [`list`] |
+//! | What is left of a damaged file | [`Codec::recover`] |
 //! | The algorithm itself | [`huffman`] |
 //!
 //! For any input, decompression gives the original bytes or an [`Error`].
@@ -38,7 +39,7 @@ mod stream;
 pub use codec::{Codec, Mode};
 pub use error::{Defect, Error, Result};
 pub use kernel::Kernel;
-pub use stream::{Decoder, Encoder, Summary, Survey, list};
+pub use stream::{Condition, Decoder, Encoder, Recovery, Summary, Survey, list};
 
 /// [`Codec::compress`] with the default settings.
 pub fn compress(input: &[u8]) -> Vec<u8> {

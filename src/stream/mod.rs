@@ -6,6 +6,7 @@ mod decompress;
 mod frame_reader;
 mod frame_writer;
 mod pipeline;
+mod recover;
 mod slices;
 mod stop;
 mod summary;
@@ -13,6 +14,7 @@ pub(crate) mod threads;
 
 pub use adapters::{Decoder, Encoder};
 pub use decompress::list;
+pub use recover::{Condition, Recovery};
 pub use summary::{Summary, Survey};
 
 /// No text starts with 0x8F: it cannot in UTF-8, and is no character in Latin-1 or Windows-1252.

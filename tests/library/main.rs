@@ -10,6 +10,7 @@ mod frozen;
 #[path = "../common/properties.rs"]
 mod properties;
 mod ranges;
+mod recovery;
 #[path = "../reference/mod.rs"]
 mod reference;
 mod rejection;
