@@ -36,6 +36,7 @@ fn output_dir_mirrors_files_and_folders_both_ways() {
     assert_eq!(sandbox.files(), format!("{sources} x/y/c.huff x/y/d/a.huff x/y/d/e/b.huff"));
     sandbox.ok("huff -dr --rm --output-dir z x/y/d x/y/c.huff; diff -r from z");
     assert_eq!(sandbox.files(), format!("{sources} z/c z/d/a z/d/e/b"));
+    sandbox.ok("huff -r --output-dir twice from/d from/d/e; cmp twice/d/e/b.huff twice/e/b.huff");
     // Two operands are two inputs.
     sandbox.ok("huff compress --output-dir two in from/c; huff --output-dir one in");
     assert_eq!(sandbox.text("echo two/* one/*"), "two/c.huff two/in.huff one/in.huff\n");

@@ -42,7 +42,11 @@ impl Progress {
             .with_style(style(SPINNER))
             .with_finish(ProgressFinish::AndClear);
         let progress = Self(Arc::new(State { bar, shown: Once::new(), is_ended: false.into() }));
-        let total = lens.into_iter().try_fold(0, |total: u64, len| total.checked_add(len?));
+        progress.0.bar.set_message("counting files");
+        let total = lens.into_iter().try_fold(0, |total: u64, len| {
+            progress.advance(0);
+            total.checked_add(len?)
+        });
         // Files such as those in /proc claim to be empty.
         if let Some(total @ 1..) = total {
             progress.0.bar.set_length(total);

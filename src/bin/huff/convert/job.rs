@@ -123,7 +123,7 @@ impl Converter<'_> {
 
     fn create(&self, source: &Source, input: &mut Input) -> Result<Output> {
         let destination = self.destination(source, input)?;
-        self.destinations.prepare(source).with_context(|| input.name.clone())?;
+        self.destinations.prepare(source, &destination).with_context(|| input.name.clone())?;
         let mut output = Output::create(&destination, input, &self.guard)?;
         if self.request.sparse && self.request.action == Action::Decompress {
             output.make_sparse();

@@ -5,13 +5,15 @@ mod lineup;
 mod report;
 mod schedule;
 
+use std::io::{self, IsTerminal};
+
 use anyhow::{Context, Result};
 use huffpack::{Codec, Kernel};
 use job::Converter;
 
 use crate::Status;
 use crate::args::{Action, Conversion, Verbosity};
-use crate::files::{Destinations, Durability, Form, Guard, Operands};
+use crate::files::{self, Destinations, Durability, Form, Guard, Operands};
 use crate::progress::Progress;
 
 pub fn run(request: &Conversion) -> Result<Status> {
@@ -29,11 +31,13 @@ pub fn run(request: &Conversion) -> Result<Status> {
     let operands = Operands::new(&request.inputs, form, request.recursive)
         .with_output_folder(destinations.folder());
     let guard = Guard::new(&operands, request.force);
-    if request.action != Action::Test && request.placement.is_standard() {
+    let prints = request.action != Action::Test && request.placement.is_standard();
+    if prints {
         guard.check_stdout()?;
     }
-    let is_quiet = request.verbosity == Verbosity::Quiet;
-    let progress = if is_quiet { None } else { Progress::over(operands.lens()) };
+    let hides_progress = request.verbosity == Verbosity::Quiet
+        || (prints && (io::stdout().is_terminal() || files::stdout_is_pipe()));
+    let progress = if hides_progress { None } else { Progress::over(operands.lens()) };
     let progress = progress.as_ref();
     let converter = Converter { request, kernel, destinations, guard, progress };
     Ok(schedule::run(&converter, &operands, &codec))

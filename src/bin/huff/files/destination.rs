@@ -112,13 +112,13 @@ impl Destinations {
         })
     }
 
-    /// Creates the folders between the output folder and the output of `source`.
-    pub fn prepare(&self, source: &Source) -> Result<()> {
-        let (Some(top), Source::Found { path, .. }) = (self.folder(), source) else {
+    /// Creates the folders between the output folder and `destination`, where `source` goes.
+    pub fn prepare(&self, source: &Source, destination: &Destination) -> Result<()> {
+        let (Some(top), Some(output)) = (self.folder(), destination.location.path()) else {
             return Ok(());
         };
         let mut ready = self.ready.lock().unwrap_or_else(PoisonError::into_inner);
-        if *ready == folder_of(path) {
+        if *ready == folder_of(output) {
             return Ok(());
         }
         let mut folder = top.to_owned();
@@ -132,7 +132,7 @@ impl Destinations {
                 ensure!(is_folder(), "{name}: is a link or a file where a folder has to be");
             }
         }
-        *ready = folder_of(path).into();
+        *ready = folder;
         Ok(())
     }
 
