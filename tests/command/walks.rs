@@ -1,6 +1,8 @@
 //! `-r`: what a walk takes, what it leaves, and what it may overwrite.
 
-use crate::sandbox::{Sandbox, feed, small};
+use std::io::Read;
+
+use crate::sandbox::{Sandbox, assert_failure, feed, large, small};
 
 #[test]
 fn r_walks_folders_and_follows_no_links() {
@@ -102,4 +104,21 @@ fn another_run_s_temporary_file_is_left_alone() {
     assert!(other.wait().unwrap().success());
     assert_eq!(sandbox.names(), ".huff-rc.huff in.huff out");
     assert_eq!(sandbox.unpack("out"), b"other");
+}
+
+#[test]
+fn a_file_that_is_swapped_after_the_walk_saw_it_is_not_read() {
+    for (swap, cause) in [("mkfifo", "no longer a regular file"), ("ln -s ../in", "cannot open")] {
+        let sandbox = Sandbox::new();
+        sandbox.ok("mkdir d; touch d/b");
+        sandbox.write("d/a", large());
+        // The first file fills the pipe, and holds huff up.
+        let mut child = sandbox.start("huff -rc d");
+        let mut packed = vec![0];
+        child.stdout.as_mut().unwrap().read_exact(&mut packed).unwrap();
+        sandbox.ok(&format!("rm d/b; {swap} d/b"));
+        let output = child.wait_with_output().unwrap();
+        assert_failure(&output, 1, cause);
+        assert!([packed, output.stdout].concat() == huffpack::compress(&large()));
+    }
 }
