@@ -26,6 +26,16 @@ fn one_input_s_output_is_never_a_later_input() {
 }
 
 #[test]
+fn a_link_cannot_lead_two_inputs_to_one_output() {
+    for link in ["a.huff b.huff", "b.huff a.huff"] {
+        let sandbox = Sandbox::new();
+        let script = format!("mv in a; echo b > b; ln -s {link}; huff -mf a a; huff -mf --rm a b");
+        sandbox.fails(1, &script, "b.huff: is the output of an earlier input too");
+        assert_eq!((sandbox.unpack("a.huff"), sandbox.read("b")), (small(), b"b\n".into()));
+    }
+}
+
+#[test]
 fn after_m_or_r_a_command_s_name_is_a_file() {
     let sandbox = Sandbox::new();
     sandbox.ok("mkdir test; cp in test/a; cp in list; huff -r test; huff -m list");

@@ -1,6 +1,6 @@
 //! Knows the inputs and outputs of a run, and so the facts on which `overwrite` decides.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::hash::{BuildHasher, RandomState};
 use std::path::Path;
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -21,17 +21,21 @@ pub struct Guard<'a> {
     record: Mutex<Record>,
 }
 
+#[derive(Default)]
 struct Record {
     /// The operands' files. One input's output must not be a later input either.
     inputs: HashSet<FileId>,
-    /// Only in an output folder can two inputs have one output. Each there is known by a hash of
-    /// its path, as identities may not last, and of its identity, as case may not count in a name.
-    outputs: HashSet<u64>,
+    /// The new files under names that the user gave, where links may lead two inputs to one file,
+    /// and the input of each.
+    given: HashMap<FileId, Option<FileId>>,
+    /// The outputs in an output folder. Each is known by a hash of its path, as identities may not
+    /// last, and by one of its identity, as case may not count in a name.
+    in_folder: HashSet<u64>,
 }
 
 impl<'a> Guard<'a> {
     pub fn new(operands: &'a Operands, force: bool) -> Self {
-        let record = Record { inputs: operands.ids().collect(), outputs: HashSet::new() };
+        let record = Record { inputs: operands.ids().collect(), ..Record::default() };
         Self { operands, force, hasher: RandomState::new(), record: Mutex::new(record) }
     }
 
@@ -54,18 +58,21 @@ impl<'a> Guard<'a> {
         })?)
     }
 
-    pub(super) fn note_new_file(&self, id: FileId) {
+    pub(super) fn note_new_file(&self, id: FileId, to: &Destination, input: &Input) {
         let mut record = self.record();
-        // It may have the identity of an input that was removed.
+        // It may have the identity of a file that is gone.
         record.inputs.remove(&id);
-        if self.operands.has_output_folder() {
-            record.outputs.insert(self.hasher.hash_one(id));
+        record.given.remove(&id);
+        if to.naming != Naming::Derived {
+            record.given.insert(id, input.id());
+        } else if self.operands.has_output_folder() {
+            record.in_folder.insert(self.hasher.hash_one(id));
         }
     }
 
     fn role(&self, to: &Destination, site: &Site, input: &Input) -> Role {
         let id = site.node.as_ref().and_then(Node::id);
-        if self.operands.has_output_folder() && !self.claim(to, id) {
+        if !self.claim(to, id, input) {
             return Role::EarlierOutput;
         }
         if id.is_some_and(|id| input.id() == Some(id) || self.record().inputs.contains(&id)) {
@@ -85,11 +92,14 @@ impl<'a> Guard<'a> {
         }
     }
 
-    /// Returns whether this is the first input to want the name, or the file that has it.
-    fn claim(&self, to: &Destination, id: Option<FileId>) -> bool {
-        let outputs = &mut self.record().outputs;
-        outputs.insert(self.hasher.hash_one(to.location.path()))
-            && id.is_none_or(|id| !outputs.contains(&self.hasher.hash_one(id)))
+    /// Returns whether `input` is the first to want the name, and the file `id` that has it.
+    fn claim(&self, to: &Destination, id: Option<FileId>, input: &Input) -> bool {
+        let Record { given, in_folder, .. } = &mut *self.record();
+        if !self.operands.has_output_folder() {
+            return id.and_then(|id| given.get(&id)).is_none_or(|&first| first == input.id());
+        }
+        in_folder.insert(self.hasher.hash_one(to.location.path()))
+            && id.is_none_or(|id| !in_folder.contains(&self.hasher.hash_one(id)))
     }
 
     fn is_like_input(&self, output: &Path, input: &Path) -> bool {

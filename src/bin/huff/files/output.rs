@@ -119,7 +119,7 @@ fn open(site: Site, to: &Destination, input: &Input, guard: &Guard) -> Result<(F
                 .and_then(|(temporary, file)| Ok((temporary, Node::of_file(&file)?, file)));
             let (temporary, node, file) = created.context("cannot create")?;
             if let Some(id) = node.id() {
-                guard.note_new_file(id);
+                guard.note_new_file(id, to, input);
             }
             let (replaces, attributes) = (verdict == Verdict::Replace, input.attributes());
             let new = NewFile { temporary, node, target, replaces, attributes };

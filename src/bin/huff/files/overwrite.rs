@@ -72,7 +72,7 @@ pub enum Refusal {
     Input,
     #[error("exists and looks like a second input; use -m if it is one, or else remove it")]
     LikelyInput,
-    #[error("is the output of an earlier input too; give this one another folder")]
+    #[error("is the output of an earlier input too; name another for this one")]
     EarlierOutput,
     #[error("is a folder; name another output")]
     Folder,
