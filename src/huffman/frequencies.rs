@@ -49,7 +49,7 @@ impl Frequencies {
 
     /// Each byte that occurs, in ascending order, with its count.
     pub fn iter(&self) -> impl Iterator<Item = (u8, u64)> {
-        let all = (0..=u8::MAX).zip(self.0.iter().copied());
+        let all = self.0.iter().enumerate().map(|(byte, &count)| (byte as u8, count));
         all.filter(|&(_, count)| count > 0)
     }
 

@@ -82,14 +82,18 @@ impl Trie {
         (10 * leaves).saturating_sub(1)
     }
 
-    /// The reverse of [`Trie::header`].
-    #[inline(always)]
-    pub(crate) fn read(bits: &mut BitReader) -> Result<Self, Defect> {
-        let mut leaves = Leaves::new();
-        let outcome = read_leaves(bits, &mut leaves);
+    /// A place for [`Trie::read`] to fill. Until then it is no trie.
+    pub(crate) fn unread() -> Self {
+        Self { leaves: Leaves::new() }
+    }
+
+    /// The reverse of [`Trie::header`]. It works in place, because copying the result would take
+    /// half as long again.
+    pub(crate) fn read(&mut self, bits: &mut BitReader) -> Result<(), Defect> {
+        self.leaves.clear();
+        let outcome = read_leaves(bits, &mut self.leaves);
         // Zeros stand in for the bits past the end, and would be blamed on something else.
-        bits.check_overrun()?;
-        outcome.map(|()| Self { leaves })
+        bits.check_overrun().and(outcome)
     }
 }
 

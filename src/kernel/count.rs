@@ -12,7 +12,7 @@ use std::mem::MaybeUninit;
 use arrayvec::ArrayVec;
 
 use super::vector::{STEP, Step, Word};
-use super::{Counts, Prefetch};
+use super::{Counts, Prefetch, Table};
 
 /// The most bytes that are counted together. They stay in the first-level cache for every group.
 pub(crate) const MAX_PIECE: usize = 16 << 10;
@@ -23,11 +23,8 @@ const PROBE: usize = 1 << 10;
 /// Choosing does not pay for fewer bytes than this.
 const MIN_LEN: usize = 2 << 10;
 
-/// A group costs about as much as counting one byte in 16 in full, so each of its eight members
-/// should make up one in this many.
-const RAREST_FAVOURITE: u32 = 160;
-
-const MAX_GROUPS: usize = 8;
+/// With one more for the other bytes, their seats are as many as one shuffle can look up.
+const MAX_GROUPS: usize = 7;
 
 /// The adders have this many levels, and take 2 to that power of registers at a time.
 const LEVELS: usize = 4;
@@ -36,6 +33,8 @@ const BATCH: usize = 1 << LEVELS;
 /// What counting needs of a back end. `self` proves that its instructions are there.
 pub(super) trait Sieve: Copy {
     type Register: Copy;
+    /// What a back end notes of each step to find its flags by, or `()` if it uses the bytes.
+    type Keys: Default;
     /// The bytes in a register.
     const LEN: usize;
     /// What it costs to sift out the other bytes, and to count a group, in 64ths of the time that
@@ -47,7 +46,13 @@ pub(super) trait Sieve: Copy {
     fn count_in_full(self, bytes: &[u8], counts: &mut Counts);
 
     /// A 1 for each byte of `step` that is a favourite.
-    fn are_favourites(self, favourites: &Favourites, step: &Step) -> Word;
+    fn are_favourites(self, favourites: &Favourites, step: &Step, keys: &mut Self::Keys) -> Word;
+
+    /// What [`Sieve::flags`] takes for `bytes`, once all their steps have added to `keys`.
+    #[inline(always)]
+    fn keys<'a>(bytes: &'a [u8], _: &'a Self::Keys) -> &'a [u8] {
+        bytes
+    }
 
     /// Writes the bytes that have a 0 in `words` to the front of `others`, and returns how many
     /// those are.
@@ -59,8 +64,8 @@ pub(super) trait Sieve: Copy {
 
     fn zeros(self) -> Self::Register;
 
-    /// For each byte at the front of `bytes`, bit `n` alone if it is member `n` of `group`, or 0.
-    fn flags(self, group: &Group, bytes: &[u8]) -> Self::Register;
+    /// For each of the first `keys`, bit `n` alone if it is that of member `n` of `group`, or 0.
+    fn flags(self, group: &Group, keys: &[u8]) -> Self::Register;
 
     /// Adds two bits to each bit of `sum`, and returns the carries.
     fn add_bits(self, sum: &mut Self::Register, terms: [Self::Register; 2]) -> Self::Register;
@@ -75,14 +80,16 @@ pub(super) trait Sieve: Copy {
 pub(super) struct Group {
     pub(super) by_low: [u8; 16],
     pub(super) by_high: [u8; 16],
+    pub(super) first_seat: usize,
     members: ArrayVec<u8, 8>,
 }
 
-#[derive(Default)]
 pub(super) struct Favourites {
     groups: ArrayVec<Group, MAX_GROUPS>,
     /// Bit `byte >> 5` of `set[byte & 31]` says whether the byte is one.
     pub(super) set: [u8; 32],
+    /// By byte: its group's first seat plus its place in the group, or 0 if it has none.
+    pub(super) seats: Table,
 }
 
 /// Gives `each` the counts of every `piece_len` bytes, which is at most [`MAX_PIECE`].
@@ -93,7 +100,7 @@ pub(super) fn count_pieces(
     piece_len: usize,
     each: &mut dyn FnMut(&Counts),
 ) {
-    let mut favourites = Favourites::default();
+    let mut favourites = Favourites::NONE;
     for (index, mut piece) in bytes.chunks(piece_len).enumerate() {
         let (mut counts, len) = ([0; 256], piece.len());
         let later = &bytes[index * piece_len + len..];
@@ -112,6 +119,8 @@ pub(super) fn count_pieces(
 }
 
 impl Favourites {
+    const NONE: Self = Self { groups: ArrayVec::new_const(), set: [0; 32], seats: [0; 256] };
+
     /// Adds `piece` to `counts` while it fetches `next`. Returns how many bytes it counted in full.
     #[inline(always)]
     fn count<S: Sieve>(&self, sieve: S, piece: &[u8], next: &[u8], counts: &mut Counts) -> usize {
@@ -120,11 +129,12 @@ impl Favourites {
             return piece.len();
         }
         let (batches, rest) = piece.split_at(piece.len() - piece.len() % (BATCH * S::LEN));
-        let others = self.count_others(sieve, batches.as_chunks().0, rest, counts);
+        let mut keys = S::Keys::default();
+        let others = self.count_others(sieve, batches.as_chunks().0, rest, &mut keys, counts);
         let turns = self.groups.len() * batches.len() / STEP;
         let mut ahead = Prefetch::over([std::ptr::from_ref(next)], turns);
         for group in &self.groups {
-            let sums = group.count(sieve, batches, &mut ahead);
+            let sums = group.count(sieve, S::keys(batches, &keys), &mut ahead);
             for (&byte, sum) in group.members.iter().zip(sums) {
                 counts[usize::from(byte)] += sum;
             }
@@ -135,16 +145,17 @@ impl Favourites {
     /// Adds to `counts` the bytes of `steps` that are not favourites, and all of `rest`. Returns
     /// how many that makes.
     #[inline(always)]
-    fn count_others(
+    fn count_others<S: Sieve>(
         &self,
-        sieve: impl Sieve,
+        sieve: S,
         steps: &[Step],
         rest: &[u8],
+        keys: &mut S::Keys,
         counts: &mut Counts,
     ) -> usize {
         let (mut words, mut len) = ([Word::default(); MAX_PIECE / STEP], rest.len());
         for (word, step) in words.iter_mut().zip(steps) {
-            *word = sieve.are_favourites(self, step);
+            *word = sieve.are_favourites(self, step, keys);
             len += u64::from_le_bytes(*word).count_zeros() as usize;
         }
         let words = &words[..steps.len()];
@@ -181,19 +192,20 @@ impl Favourites {
             0 => 64 * len,
             _ => (S::SIFT_COST + groups * S::GROUP_COST) * len + 64 * others,
         };
-        let least = len as u32 / RAREST_FAVOURITE + 1;
-        let (mut frequent, mut covered) = (0u32, 0);
-        for &count in counts {
-            frequent += u32::from(count >= least);
-            covered += if count >= least { count } else { 0 };
+        // A group pays for itself if its eight members make up `GROUP_COST` bytes in 64.
+        let mut least = (len * S::GROUP_COST / (8 * 64)) as u32 + 1;
+        let (mut frequent, mut covered) = tally(counts, least);
+        while frequent as usize > 8 * MAX_GROUPS {
+            least += least.div_ceil(2);
+            (frequent, covered) = tally(counts, least);
         }
         let (groups, missed) = (frequent.div_ceil(8) as usize, len - covered as usize);
         let (present, fresh) = (cost(self.groups.len(), others), cost(groups, missed));
         // A choice looks better on the bytes that it was made from than it will be on the next.
-        if groups <= MAX_GROUPS && fresh + 2 * len < present.min(cost(0, len)) {
+        if fresh + 2 * len < present.min(cost(0, len)) {
             *self = Self::at_least(least, counts);
         } else if present > cost(0, len) {
-            *self = Self::default();
+            *self = Self::NONE;
         }
     }
 
@@ -205,19 +217,32 @@ impl Favourites {
             frequent[usize::from(len)] = byte as u8;
             len += u8::from(count >= least);
         }
-        let mut favourites = Self::default();
+        let mut favourites = Self::NONE;
         for members in frequent[..len.into()].chunks(8) {
-            let mut group = Group::default();
+            let first_seat = 8 + 8 * favourites.groups.len();
+            let mut group = Group { first_seat, ..Group::default() };
             for (bit, &byte) in members.iter().enumerate() {
                 group.by_low[usize::from(byte & 15)] |= 1 << bit;
                 group.by_high[usize::from(byte >> 4)] |= 1 << bit;
                 group.members.push(byte);
+                favourites.seats[usize::from(byte)] = (first_seat + bit) as u8;
                 favourites.set[usize::from(byte & 31)] |= 1 << (byte >> 5);
             }
             favourites.groups.push(group);
         }
         favourites
     }
+}
+
+/// How many of `counts` are `least` or more, and their sum.
+#[inline(always)]
+fn tally(counts: &Counts, least: u32) -> (u32, u32) {
+    let (mut number, mut sum) = (0, 0);
+    for &count in counts {
+        number += u32::from(count >= least);
+        sum += if count >= least { count } else { 0 };
+    }
+    (number, sum)
 }
 
 impl Group {

@@ -45,6 +45,10 @@ pub(crate) enum Keep {
 /// The methods of [`NodeLoops`] on whole steps. A back end's only constructor checks the CPU, so
 /// `self` proves that its instructions are there.
 pub(crate) trait NodeSteps: Copy {
+    /// How far `unpack` reads past the bits of its last step, or `None` if it stops at the end of
+    /// the slice wherever that is.
+    const UNPACK_SLACK: Option<usize>;
+
     /// Calls `work`, compiled with this back end's instructions as far as it is inlined.
     fn run<T>(self, work: impl FnOnce(NodeLoops<Self>) -> T) -> T;
 
@@ -87,7 +91,7 @@ pub(crate) trait NodeSteps: Copy {
     /// # Safety
     ///
     /// `width` is from 1 to 7. Unless `output` is empty, `bits` has `width` bits for each of its
-    /// bytes, and [`STEP`] bytes more.
+    /// bytes, and [`NodeSteps::UNPACK_SLACK`] bytes more, if that is not `None`.
     unsafe fn unpack(self, bits: &[u8], width: usize, table: &Table, output: &mut [Step]);
 }
 
@@ -206,16 +210,19 @@ impl<S: NodeSteps> NodeLoops<S> {
     ) {
         assert!((1..=8).contains(&width) && output.len() >= len);
         let width = usize::from(width);
+        assert!(8 * bits.len() >= len * width);
         if width == 8 {
             return portable::translate(table, &bits[..len], output);
         }
         let step_bytes = STEP / 8 * width;
         let steps = output.as_chunks_mut().0;
         let mut count = len.div_ceil(STEP).min(steps.len());
-        if bits.len() < count * step_bytes + STEP {
-            count = bits.len().saturating_sub(STEP) / step_bytes;
+        if let Some(slack) = S::UNPACK_SLACK
+            && bits.len() < count * step_bytes + slack
+        {
+            count = bits.len().saturating_sub(slack) / step_bytes;
         }
-        // SAFETY: `width` is from 1 to 7, and `count` is 0 or leaves STEP bytes of `bits` over.
+        // SAFETY: `width` is from 1 to 7, and `count` is 0 or leaves the slack that is required.
         unsafe { self.0.unpack(bits, width, table, &mut steps[..count]) };
         if count * STEP < len {
             let rest = &mut output[count * STEP..len];
@@ -236,6 +243,8 @@ fn pad_to_steps(bytes: &mut [u8], len: usize, filler: u8) -> &mut [Step] {
 pub(crate) struct Portable;
 
 impl NodeSteps for Portable {
+    const UNPACK_SLACK: Option<usize> = None;
+
     fn run<T>(self, work: impl FnOnce(NodeLoops<Self>) -> T) -> T {
         work(NodeLoops(self))
     }

@@ -1,5 +1,7 @@
 //! Brings memory into the cache while a loop works on other memory.
 
+const PAGE: usize = 4 << 10;
+
 /// Places that will be needed soon, fetched a little with each turn of a loop. Fetching them
 /// at once would wait for memory just as using them does.
 #[derive(Clone, Copy)]
@@ -15,6 +17,11 @@ impl<const N: usize> Prefetch<N> {
     /// Gets through each of `places` in this many turns.
     #[inline]
     pub(crate) fn over(places: [*const [u8]; N], turns: usize) -> Self {
+        // Asking for all their pages together lets the CPU look those up side by side.
+        for place in places {
+            let pages = (0..place.len()).step_by(PAGE);
+            pages.for_each(|offset| prefetch(place.cast::<u8>().wrapping_add(offset)));
+        }
         Self(places.map(|place| match place.len() {
             // An empty slice may point to no page, and the CPU would search for it every time.
             0 => Cursor { next: &0, stride: 0 },

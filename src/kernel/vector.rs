@@ -25,8 +25,8 @@ pub(super) trait Vector: PlaneLoops + Sync + RefUnwindSafe {
     fn translate(&self, table: &Table, input: &[Step], output: &mut [Step]);
 }
 
-/// Implements [`Vector`] and [`NodeSteps`](super::NodeSteps) for a back end, from the functions of
-/// the same names in its module.
+/// Implements [`Vector`] and [`NodeSteps`](super::NodeSteps) for a back end, from the items of the
+/// same names in its module.
 ///
 /// `$features` are those that its constructor checks. The shared code is compiled once more with
 /// them.
@@ -65,6 +65,8 @@ macro_rules! implement_vector {
             }
 
             impl NodeSteps for $backend {
+                const UNPACK_SLACK: Option<usize> = UNPACK_SLACK;
+
                 fn run<T>(self, work: impl FnOnce(NodeLoops<Self>) -> T) -> T {
                     #[target_feature(enable = $features)]
                     fn with_features<T>(

@@ -1,13 +1,16 @@
 //! Where one segment ends and the next begins.
 //!
 //! The bytes are counted in short steps, each a segment at first. Then the two neighbours that
-//! gain most by sharing a trie are joined, again and again, until no two gain.
+//! gain most by sharing a trie are joined, again and again, until no two gain. Most steps differ
+//! from the next only by chance, and those are joined as they are counted, with half the work.
 
-use super::HEADER_LEN;
-use super::encoder::has_skewed_root;
+use super::cost::{Cost, has_skewed_root};
 use crate::Kernel;
-use crate::huffman::{Frequencies, Node, Tree, Trie};
-use crate::kernel::{Counts, Statistics};
+use crate::kernel::{Counts, MAX_PIECE, Statistics};
+
+/// Two samples of one source lose about 0.72 bits for each value when they share a code. Up to
+/// this many is put down to chance. A value's place in a trie costs 10.
+const CHANCE_BITS: u64 = 4;
 
 /// How hard to look for boundaries.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,110 +25,122 @@ impl Effort {
     fn step(self, len: usize) -> usize {
         match self {
             // A plane is shorter than its block, and drifts as much.
-            Self::Quick => (len / 32).next_power_of_two().clamp(4 << 10, 16 << 10),
+            Self::Quick => (len / 32).next_power_of_two().clamp(4 << 10, MAX_PIECE),
             Self::Thorough => 2 << 10,
         }
     }
 }
 
-/// Ways to reckon the bits that a segment takes.
-#[derive(Clone, Copy)]
-enum Cost {
-    /// The entropy, and each trie twice: one takes as long to build as 10 kB take to code.
-    Cautious,
-    /// The entropy, and half of each trie: what this joins belongs together by any reckoning.
-    Eager,
-    /// The real Huffman code.
-    Exact,
-}
-
-impl Cost {
-    fn of(self, kernel: Kernel, counts: &Counts) -> i64 {
-        let statistics = kernel.statistics(counts);
-        let (stored, ideal) = (8 * u64::from(statistics.total), ideal_bits(statistics));
-        let trie = Trie::header_bits(statistics.distinct as usize) as u64;
-        let is_nested = statistics.distinct > 1 && has_skewed_root(statistics);
-        let coded = match self {
-            _ if ideal >= stored => stored,
-            // A nested root's bitmap needs a trie too, which may have every leaf.
-            Self::Cautious if is_nested => ideal + trie + Trie::header_bits(256) as u64,
-            Self::Cautious => ideal + trie,
-            Self::Eager => ideal - trie / 2,
-            Self::Exact => trie + huffman_bits(counts, statistics, is_nested),
-        };
-        (8 * HEADER_LEN as u64 + coded.min(stored)) as i64
-    }
-}
-
-/// The bits for a trie's header and for codes that reach the entropy.
-pub(super) fn ideal_bits(statistics: Statistics) -> u64 {
-    Trie::header_bits(statistics.distinct as usize) as u64 + statistics.entropy_bits
-}
-
-/// The bits for the codes, a nested root's bitmap taken at its entropy.
-fn huffman_bits(counts: &Counts, statistics: Statistics, is_nested: bool) -> u64 {
-    let Statistics { total, distinct, top, .. } = statistics;
-    let mut bits = 0;
-    if let Some(tree) = Tree::build(&Frequencies::widen(counts)) {
-        // A byte takes one bit at each inner node that it passes through.
-        bits += tree.nodes()[distinct as usize..].iter().map(Node::weight).sum::<u64>();
-    }
-    if is_nested {
-        bits = bits - u64::from(total) + Statistics::of(&[top, total - top]).entropy_bits;
-    }
-    bits
-}
-
 /// Some bytes, divided into segments.
 pub(super) struct Division {
+    kernel: Kernel,
     spans: Vec<Span>,
-    /// By step. The first step of a span holds the counts of all of it.
+    /// Kept apart from the spans, which move when two are joined.
     counts: Vec<Counts>,
 }
 
 struct Span {
-    first_step: usize,
-    len: usize,
+    /// The index of its counts.
+    counts: usize,
+    statistics: Statistics,
+    /// Those of this span and the next together, if they are known.
+    with_next: Option<Statistics>,
     cost: i64,
     /// What joining the next span would save.
     gain: i64,
 }
 
 impl Division {
-    /// The length and the counts of each segment.
-    pub(super) fn segments(&self) -> impl Iterator<Item = (usize, &Counts)> {
-        self.spans.iter().map(|span| (span.len, &self.counts[span.first_step]))
+    pub(super) fn choose(kernel: Kernel, bytes: &[u8], effort: Effort) -> Self {
+        let step = effort.step(bytes.len());
+        let steps = bytes.len().div_ceil(step);
+        let (spans, counts) = (Vec::with_capacity(steps), Vec::with_capacity(steps));
+        let mut division = Self { kernel, spans, counts };
+        kernel.count_pieces(bytes, step, |counts| {
+            division.add_step(counts);
+            if effort == Effort::Quick {
+                division.join_last_while_alike();
+            }
+        });
+        let costs: &[Cost] = match effort {
+            Effort::Quick => &[Cost::Cautious],
+            Effort::Thorough => &[Cost::Eager, Cost::Exact],
+        };
+        costs.iter().for_each(|&cost| division.join_all_that_gain(cost));
+        division
     }
 
-    fn join_all_that_gain(&mut self, cost: impl Fn(&Counts) -> i64) {
+    /// The counts of each segment, and their statistics.
+    pub(super) fn segments(&self) -> impl Iterator<Item = (&Counts, Statistics)> {
+        self.spans.iter().map(|span| (&self.counts[span.counts], span.statistics))
+    }
+
+    fn add_step(&mut self, counts: &Counts) {
+        let statistics = self.kernel.statistics(counts);
+        let span =
+            Span { counts: self.counts.len(), statistics, with_next: None, cost: 0, gain: 0 };
+        self.spans.push(span);
+        self.counts.extend_from_slice(std::slice::from_ref(counts));
+    }
+
+    /// Joins only spans of the same length, as a binary counter carries: a long span could take in
+    /// one short step after another while the statistics drift away.
+    fn join_last_while_alike(&mut self) {
+        while let [.., Span { statistics: first, .. }, Span { statistics: second, .. }] =
+            self.spans[..]
+            && first.total == second.total
+        {
+            let index = self.spans.len() - 2;
+            let both = self.with_next(index);
+            let apart = first.entropy_bits + second.entropy_bits;
+            let is_alike = both.entropy_bits <= apart + CHANCE_BITS * u64::from(both.distinct);
+            // A nested root may code its bytes in so few bits that even this loss would show.
+            if !is_alike || has_skewed_root(both) {
+                break;
+            }
+            self.join(index);
+            self.counts.pop();
+        }
+    }
+
+    fn join_all_that_gain(&mut self, cost: Cost) {
         if self.spans.len() == 1 {
             return;
         }
         for span in &mut self.spans {
-            span.cost = cost(&self.counts[span.first_step]);
+            span.cost = cost.of(span.statistics, || self.counts[span.counts]);
         }
         for index in 0..self.spans.len() {
-            self.update_gain(index, &cost);
+            self.update_gain(index, cost);
         }
         while let Some(index) = self.best_to_join() {
             self.join(index);
-            self.update_gain(index, &cost);
+            self.update_gain(index, cost);
             if index > 0 {
-                self.update_gain(index - 1, &cost);
+                self.update_gain(index - 1, cost);
             }
         }
     }
 
     /// The counts of a span and the next together.
     fn joined_counts(&self, index: usize) -> Counts {
-        let [this, next] = [index, index + 1].map(|i| &self.counts[self.spans[i].first_step]);
+        let [this, next] = [index, index + 1].map(|i| &self.counts[self.spans[i].counts]);
         std::array::from_fn(|byte| this[byte] + next[byte])
     }
 
-    fn update_gain(&mut self, index: usize, cost: impl Fn(&Counts) -> i64) {
-        self.spans[index].gain = match self.spans.get(index + 1) {
-            Some(next) => self.spans[index].cost + next.cost - cost(&self.joined_counts(index)),
-            None => i64::MIN,
+    /// The statistics of a span and the next together.
+    fn with_next(&mut self, index: usize) -> Statistics {
+        let known = self.spans[index].with_next;
+        let both = known.unwrap_or_else(|| self.kernel.statistics(&self.joined_counts(index)));
+        *self.spans[index].with_next.insert(both)
+    }
+
+    fn update_gain(&mut self, index: usize, cost: Cost) {
+        self.spans[index].gain = match &self.spans[index..] {
+            [this, next, ..] => {
+                this.cost + next.cost - cost.of(self.with_next(index), || self.joined_counts(index))
+            }
+            _ => i64::MIN,
         };
     }
 
@@ -136,32 +151,16 @@ impl Division {
     }
 
     fn join(&mut self, index: usize) {
-        self.counts[self.spans[index].first_step] = self.joined_counts(index);
+        let statistics = self.with_next(index);
         let next = self.spans.remove(index + 1);
         let span = &mut self.spans[index];
-        span.len += next.len;
+        let both = self.counts.get_disjoint_mut([span.counts, next.counts]);
+        let [sums, counts] = both.expect("each span has counts of its own");
+        sums.iter_mut().zip(counts).for_each(|(sum, count)| *sum += *count);
+        span.statistics = statistics;
         span.cost += next.cost - span.gain;
+        for span in &mut self.spans[index.saturating_sub(1)..=index] {
+            span.with_next = None;
+        }
     }
-}
-
-pub(super) fn choose(kernel: Kernel, bytes: &[u8], effort: Effort) -> Division {
-    let step = effort.step(bytes.len());
-    let steps = bytes.chunks(step);
-    let span =
-        |(first_step, step): (_, &[u8])| Span { first_step, len: step.len(), cost: 0, gain: 0 };
-    let mut division = Division {
-        spans: steps.clone().enumerate().map(span).collect(),
-        counts: Vec::with_capacity(steps.len()),
-    };
-    kernel.count_pieces(bytes, step, |counts| {
-        division.counts.extend_from_slice(std::slice::from_ref(counts))
-    });
-    let costs: &[Cost] = match effort {
-        Effort::Quick => &[Cost::Cautious],
-        Effort::Thorough => &[Cost::Eager, Cost::Exact],
-    };
-    for cost in costs {
-        division.join_all_that_gain(|counts| cost.of(kernel, counts));
-    }
-    division
 }

@@ -1,6 +1,6 @@
 //! Reads segments of every kind.
 
-use super::node_order::{self, Stacks};
+use super::node_order;
 use super::plan::Plan;
 use super::{Body, Kind, MAX_NESTING, sequential};
 use crate::bits::BitReader;
@@ -17,14 +17,13 @@ pub(crate) struct Shortfall {
 
 pub(crate) struct SegmentDecoder {
     kernel: Kernel,
-    stacks: Stacks,
     /// A root bitmap for each level of nesting.
     bitmaps: [Buffer; MAX_NESTING],
 }
 
 impl SegmentDecoder {
     pub(crate) fn new(kernel: Kernel) -> Self {
-        Self { kernel, stacks: Stacks::default(), bitmaps: Default::default() }
+        Self { kernel, bitmaps: Default::default() }
     }
 
     /// Reads segments from `body` until they have filled `output`.
@@ -38,7 +37,7 @@ impl SegmentDecoder {
         body: &mut Body,
         output: &mut [u8],
     ) -> Result<(), Shortfall> {
-        run(self.kernel, body, output, &mut self.stacks, &mut self.bitmaps)
+        run(self.kernel, body, output, &mut self.bitmaps)
     }
 }
 
@@ -46,9 +45,10 @@ fn run(
     kernel: Kernel,
     body: &mut Body,
     output: &mut [u8],
-    stacks: &mut Stacks,
     bitmaps: &mut [Buffer],
 ) -> Result<(), Shortfall> {
+    let mut trie = Trie::unread();
+    let mut plan = Plan::empty();
     let mut done = 0;
     while done < output.len() {
         let offset = body.offset();
@@ -68,30 +68,32 @@ fn run(
             }
             Kind::Sequential => {
                 let mut bits = BitReader::new(body.rest);
-                let trie = Trie::read(&mut bits).map_err(here)?;
+                trie.read(&mut bits).map_err(here)?;
                 let len = body.rest.len();
                 body.rest = sequential::decode(&trie, bits, target).map_err(|defect| {
                     within((defect, sequential::whole_codes(&trie, target, len)))
                 })?;
             }
             Kind::NodeOrdered => {
-                let plan = Plan::new(&take_trie(body).map_err(here)?, false);
-                node_order::decode(kernel, &plan, body, None, stacks, &mut output[done..], length)
+                take_trie(body, &mut trie).map_err(here)?;
+                plan.lay_out(&trie, false);
+                node_order::decode(kernel, &plan, body, None, &mut output[done..], length)
                     .map_err(within)?;
             }
             Kind::Nested => {
                 let (bitmap, deeper) =
                     bitmaps.split_first_mut().ok_or(Defect::NestedTooDeep).map_err(here)?;
-                let trie = take_trie(body).map_err(here)?;
+                take_trie(body, &mut trie).map_err(here)?;
                 if trie.leaves().len() == 1 {
                     return Err(here(Defect::NestedLeaf));
                 }
                 let size = length.div_ceil(8);
                 let bitmap = &mut bitmap.room(size)[..size];
-                run(kernel, body, bitmap, stacks, deeper)
+                run(kernel, body, bitmap, deeper)
                     .map_err(|inner| Shortfall { filled: done, ..inner })?;
-                let (plan, root) = (Plan::new(&trie, true), Some(Body::new(bitmap, 0)));
-                node_order::decode(kernel, &plan, body, root, stacks, &mut output[done..], length)
+                plan.lay_out(&trie, true);
+                let root = Some(Body::new(bitmap, 0));
+                node_order::decode(kernel, &plan, body, root, &mut output[done..], length)
                     .map_err(within)?;
             }
         }
@@ -101,9 +103,9 @@ fn run(
 }
 
 /// Reads a trie that is padded to a byte.
-fn take_trie(body: &mut Body) -> Result<Trie, Defect> {
+fn take_trie(body: &mut Body, trie: &mut Trie) -> Result<(), Defect> {
     let mut bits = BitReader::new(body.rest);
-    let trie = Trie::read(&mut bits)?;
+    trie.read(&mut bits)?;
     body.rest = bits.finish()?;
-    Ok(trie)
+    Ok(())
 }

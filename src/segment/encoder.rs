@@ -3,23 +3,15 @@
 use std::ops::AddAssign;
 
 use super::arrange::arrange;
-use super::boundaries::{self, Effort};
-use super::node_order::{self, Stacks};
+use super::boundaries::{Division, Effort};
+use super::cost::{has_skewed_root, ideal_bits};
+use super::node_order;
 use super::plan::Plan;
-use super::{Kind, MAX_NESTING, sequential};
+use super::{Kind, MAX_NESTING, MIN_NODE_ORDERED, sequential};
 use crate::Kernel;
 use crate::buffer::Buffer;
 use crate::huffman::{Frequencies, Tree, Trie};
 use crate::kernel::{Counts, Statistics};
-
-/// Under this length the node order's padding costs more than its speed is worth.
-const MIN_NODE_ORDERED: usize = 1024;
-
-/// Whether a segment's root bitmap is worth coding. From a share of two fifths on, the top byte
-/// has a one-bit code, so the bitmap marks where it occurs and shows its excess and its runs.
-pub(crate) fn has_skewed_root(statistics: Statistics) -> bool {
-    statistics.top * 5 >= statistics.total * 2 && statistics.total as usize >= MIN_NODE_ORDERED
-}
 
 /// What kinds of segment were written, not counting those inside root bitmaps.
 #[derive(Clone, Copy, Default)]
@@ -39,19 +31,18 @@ impl AddAssign for Tally {
 
 pub(crate) struct SegmentEncoder {
     kernel: Kernel,
-    stacks: Stacks,
     /// A root bitmap for each level of nesting.
     bitmaps: [Buffer; MAX_NESTING],
 }
 
 impl SegmentEncoder {
     pub(crate) fn new(kernel: Kernel) -> Self {
-        Self { kernel, stacks: Stacks::default(), bitmaps: Default::default() }
+        Self { kernel, bitmaps: Default::default() }
     }
 
     /// Appends `bytes` as segments of whatever lengths and kinds make them small.
     pub(crate) fn encode(&mut self, bytes: &[u8], effort: Effort, output: &mut Buffer) -> Tally {
-        let mut writer = Writer { kernel: self.kernel, effort, stacks: &mut self.stacks, output };
+        let mut writer = Writer { kernel: self.kernel, effort, output };
         writer.run(bytes, &mut self.bitmaps)
     }
 
@@ -81,7 +72,6 @@ fn coded_bits(trie: &Trie, frequencies: &Frequencies) -> usize {
 struct Writer<'a> {
     kernel: Kernel,
     effort: Effort,
-    stacks: &'a mut Stacks,
     output: &'a mut Buffer,
 }
 
@@ -89,26 +79,26 @@ impl Writer<'_> {
     /// `bitmaps` has a buffer for each level of nesting that is still allowed.
     fn run(&mut self, mut bytes: &[u8], bitmaps: &mut [Buffer]) -> Tally {
         let mut tally = Tally::default();
-        for (len, counts) in boundaries::choose(self.kernel, bytes, self.effort).segments() {
-            tally += self.segment(bytes, len, counts, bitmaps);
-            bytes = &bytes[len..];
+        for (counts, statistics) in Division::choose(self.kernel, bytes, self.effort).segments() {
+            tally += self.segment(bytes, counts, statistics, bitmaps);
+            bytes = &bytes[statistics.total as usize..];
         }
         tally
     }
 
-    /// Writes the first `len` of `rest`, which have these `counts`.
+    /// Writes the bytes at the front of `rest` that have these `counts`.
     fn segment(
         &mut self,
         rest: &[u8],
-        len: usize,
         counts: &Counts,
+        statistics: Statistics,
         bitmaps: &mut [Buffer],
     ) -> Tally {
+        let len = statistics.total as usize;
         let bytes = &rest[..len];
-        let statistics = self.kernel.statistics(counts);
         let stored_bits = 8 * bytes.len();
         // No code beats the entropy, so there is no need to build one to see that it loses.
-        if boundaries::ideal_bits(statistics) >= stored_bits as u64 {
+        if ideal_bits(statistics) >= stored_bits as u64 {
             return SegmentEncoder::store(bytes, self.output);
         }
         let frequencies = Frequencies::widen(counts);
@@ -116,7 +106,7 @@ impl Writer<'_> {
         let bits = coded_bits(&trie, &frequencies);
         let coded = Tally { tries: 1, ..Tally::default() };
 
-        if bytes.len() < MIN_NODE_ORDERED || statistics.distinct == 1 {
+        if len < MIN_NODE_ORDERED || statistics.distinct == 1 {
             if bits >= stored_bits {
                 return SegmentEncoder::store(bytes, self.output);
             }
@@ -126,7 +116,8 @@ impl Writer<'_> {
         }
 
         let nesting = bitmaps.split_first_mut().filter(|_| has_skewed_root(statistics));
-        let plan = Plan::new(&trie, nesting.is_some());
+        let mut plan = Plan::empty();
+        plan.lay_out(&trie, nesting.is_some());
         if bits + 8 * node_order::padding_bound(&plan, bytes.len()) >= stored_bits {
             return SegmentEncoder::store(bytes, self.output);
         }
@@ -134,7 +125,7 @@ impl Writer<'_> {
         self.output.extend(&kind.header(bytes.len()));
         self.output.extend(trie.header().as_raw_slice());
         let Some((bitmap, deeper)) = nesting else {
-            node_order::encode(self.kernel, &plan, rest, len, self.stacks, self.output, None);
+            node_order::encode(self.kernel, (&trie, &plan), rest, len, self.output, None);
             return coded;
         };
 
@@ -142,7 +133,7 @@ impl Writer<'_> {
         let tiles_start = self.output.len();
         bitmap.clear();
         let root = Some(&mut *bitmap);
-        node_order::encode(self.kernel, &plan, rest, len, self.stacks, self.output, root);
+        node_order::encode(self.kernel, (&trie, &plan), rest, len, self.output, root);
         let tiles_len = self.output.len() - tiles_start;
         self.run(bitmap, deeper);
         self.output[tiles_start..].rotate_left(tiles_len);

@@ -2,6 +2,7 @@
 
 mod arrange;
 mod boundaries;
+mod cost;
 mod decoder;
 mod encoder;
 mod node_order;
@@ -9,13 +10,17 @@ mod plan;
 mod sequential;
 
 pub(crate) use boundaries::Effort;
+pub(crate) use cost::has_skewed_root;
 pub(crate) use decoder::{SegmentDecoder, Shortfall};
-pub(crate) use encoder::{SegmentEncoder, Tally, has_skewed_root};
+pub(crate) use encoder::{SegmentEncoder, Tally};
 
 use crate::Defect;
 
 /// The most levels of root bitmaps within root bitmaps.
 const MAX_NESTING: usize = 3;
+
+/// Under this length the node order's padding costs more than its speed is worth.
+const MIN_NODE_ORDERED: usize = 1024;
 
 /// A segment's header: its length less one in 20 bits, and its kind in the 4 above.
 pub(crate) const HEADER_LEN: usize = 3;
@@ -100,10 +105,9 @@ impl<'a> Body<'a> {
     #[inline]
     fn take_bits(&mut self, count: usize) -> Result<&'a [u8], Defect> {
         let bits = self.rest;
-        let padding = self.take(count.div_ceil(8))?.get(count / 8).map(|last| last >> (count % 8));
-        match padding {
-            None | Some(0) => Ok(bits),
-            Some(_) => Err(Defect::Padding),
-        }
+        let last = self.take(count.div_ceil(8))?.last().copied().unwrap_or(0);
+        // The last bit is followed by 0 to 7 of padding.
+        let padding = last >> 1 >> (count.wrapping_sub(1) % 8);
+        if padding == 0 { Ok(bits) } else { Err(Defect::Padding) }
     }
 }

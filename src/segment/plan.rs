@@ -5,85 +5,58 @@ use arrayvec::ArrayVec;
 use crate::huffman::{Leaf, MAX_DEPTH, Trie};
 use crate::kernel::Table;
 
-/// No trie has more nodes.
-pub(super) const MAX_NODES: usize = 2 * 256 - 1;
-
-/// A leaf's rank is its position among the leaves, from left to right.
+/// A stretch of the trie in preorder: some splits, each the 0 child of the one before, and then a
+/// subtree that is not split. The next descent starts at the nearest 1 child that is left.
 #[derive(Clone, Copy)]
-pub(super) enum Node {
-    /// Takes no bits.
-    Leaf { byte: u8 },
-    /// A subtree whose leaves all lie `width` levels down: takes `width` bits for each byte.
-    Packed { first_rank: u8, width: u8 },
-    /// Takes one bit for each byte: 1 for the ranks from `pivot` on. A 0 child that is a leaf is
-    /// named here, and is not a node of its own.
-    Split { pivot: u8, zero_leaf: Option<u8> },
+pub(super) struct Descent {
+    /// Each takes one bit for each byte.
+    pub(super) splits: u8,
+    /// The subtree's leaves all lie this many levels down, and it takes as many bits for each byte.
+    /// At 0 it is a leaf.
+    pub(super) width: u8,
+    /// A leaf's rank is its position among the leaves, from left to right.
+    pub(super) first_rank: u8,
 }
 
 pub(super) struct Plan {
-    nodes: ArrayVec<Node, MAX_NODES>,
+    descents: ArrayVec<Descent, 256>,
     /// By rank. The second half lets a table start at any rank.
     bytes: [u8; 512],
-    leaves: usize,
-    depth_of_splits: u8,
 }
 
 impl Plan {
-    /// With `nested`, the root is a split even if it could be packed.
-    #[inline(always)]
-    pub(super) fn new(trie: &Trie, nested: bool) -> Self {
-        let mut plan =
-            Self { nodes: ArrayVec::new(), bytes: [0; 512], leaves: 0, depth_of_splits: 0 };
-        plan.fill(trie.leaves(), nested);
-        plan
+    /// A place for [`Plan::lay_out`] to fill: a plan is slow to move.
+    pub(super) fn empty() -> Self {
+        Self { descents: ArrayVec::new(), bytes: [0; 512] }
     }
 
-    fn fill(&mut self, leaves: &[Leaf], nested: bool) {
-        for (byte, leaf) in self.bytes.iter_mut().zip(leaves) {
-            *byte = leaf.byte;
+    /// With `nested`, the root is a split even if it could be packed. The CPU could not predict a
+    /// branch on the shape of a trie, so this has none.
+    pub(super) fn lay_out(&mut self, trie: &Trie, nested: bool) {
+        let leaves = trie.leaves();
+        self.descents.clear();
+
+        // For each leaf, how many of the same depth follow it without a break.
+        let (mut followers, mut run, mut next_depth) = ([0; 256], 0, u8::MAX);
+        for (rank, leaf) in leaves.iter().enumerate().rev() {
+            run = std::hint::select_unpredictable(leaf.depth == next_depth, run + 1, 0u32);
+            (followers[rank], self.bytes[rank], next_depth) = (run as u8, leaf.byte, leaf.depth);
         }
-        self.leaves = leaves.len();
 
-        // The splits that still lack their 1 child: where each is in `nodes`, and the child's depth.
-        let mut open = ArrayVec::<(usize, u8), { MAX_DEPTH as usize }>::new();
-        let (mut rank, mut top, mut level_end) = (0, 0, 0);
-        loop {
-            // The subtree at depth `top` starts with this leaf, and so does one that is complete.
-            let Leaf { byte, depth } = leaves[rank];
-            if rank == level_end {
-                level_end += leaves[rank..].iter().take_while(|leaf| leaf.depth == depth).count();
-            }
-            let widest = depth - top - u8::from(nested && rank == 0);
-            let width = widest.min((level_end - rank).ilog2() as u8);
-            for child_depth in top + 1..=depth - width {
-                open.push((self.nodes.len(), child_depth));
-                self.nodes.push(Node::Split { pivot: 0, zero_leaf: None });
-            }
-            self.depth_of_splits = self.depth_of_splits.max(depth - width);
-
-            let is_zero_leaf = width == 0 && depth > top;
-            if width > 0 {
-                self.nodes.push(Node::Packed { first_rank: rank as u8, width });
-            } else if !is_zero_leaf {
-                self.nodes.push(Node::Leaf { byte });
-            }
+        // A node at depth `d` is 2⁻ᵈ of the trie, so the lowest 1 of what is left is the next.
+        let (mut rank, mut unvisited) = (0, 1u64 << MAX_DEPTH);
+        while let Some(&Leaf { depth, .. }) = leaves.get(rank) {
+            let levels = depth + unvisited.trailing_zeros() as u8 - MAX_DEPTH;
+            let complete = (u32::from(followers[rank]) + 1).ilog2() as u8;
+            let width = complete.min(levels - u8::from(nested && rank == 0));
+            self.descents.push(Descent { splits: levels - width, width, first_rank: rank as u8 });
+            unvisited -= 1 << (MAX_DEPTH - depth + width);
             rank += 1 << width;
-
-            let Some((parent, child_depth)) = open.pop() else { return };
-            let zero_leaf = is_zero_leaf.then_some(byte);
-            self.nodes[parent] = Node::Split { pivot: rank as u8, zero_leaf };
-            top = child_depth;
         }
     }
 
-    /// In preorder.
-    pub(super) fn nodes(&self) -> &[Node] {
-        &self.nodes
-    }
-
-    /// The most splits above any node.
-    pub(super) fn depth_of_splits(&self) -> usize {
-        self.depth_of_splits.into()
+    pub(super) fn descents(&self) -> &[Descent] {
+        &self.descents
     }
 
     /// The bytes of the leaves from `rank` on.
@@ -91,12 +64,19 @@ impl Plan {
         self.bytes[usize::from(rank)..].first_chunk().expect("a rank is in the first half")
     }
 
-    /// The rank of each byte that has a leaf.
-    pub(super) fn ranks(&self) -> Table {
-        let mut ranks = [0; 256];
-        for (rank, &byte) in self.bytes[..self.leaves].iter().enumerate() {
-            ranks[usize::from(byte)] = rank as u8;
+    /// For each split in preorder, the lowest rank under its 1 child.
+    pub(super) fn pivots(&self) -> [u8; 256] {
+        let (mut pivots, mut splits) = ([0; 256], 0);
+        let mut waiting = ArrayVec::<usize, { MAX_DEPTH as usize }>::new();
+        for descent in self.descents() {
+            if let Some(parent) = waiting.pop() {
+                pivots[parent] = descent.first_rank;
+            }
+            for _ in 0..descent.splits {
+                waiting.push(splits);
+                splits += 1;
+            }
         }
-        ranks
+        pivots
     }
 }

@@ -24,6 +24,7 @@ use crate::kernel::{Counts, Prefetch, portable};
 
 impl Sieve for Avx2 {
     type Register = __m256i;
+    type Keys = ();
     const LEN: usize = 32;
     const SIFT_COST: usize = 14;
     const GROUP_COST: usize = 7;
@@ -35,7 +36,7 @@ impl Sieve for Avx2 {
     }
 
     #[inline(always)]
-    fn are_favourites(self, favourites: &Favourites, step: &Step) -> Word {
+    fn are_favourites(self, favourites: &Favourites, step: &Step, (): &mut ()) -> Word {
         // SAFETY: `self` proves AVX2.
         unsafe { are_favourites(&favourites.set, step) }
     }

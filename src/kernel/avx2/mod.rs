@@ -250,6 +250,8 @@ unsafe fn merge<const LEAF: bool>(
     next_one.addr() - ones.as_ptr().addr()
 }
 
+const UNPACK_SLACK: Option<usize> = Some(16);
+
 /// # Safety
 ///
 /// As for `NodeSteps::unpack`.

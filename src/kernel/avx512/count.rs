@@ -4,18 +4,22 @@ use std::arch::x86_64::*;
 use std::hint::black_box;
 use std::mem::MaybeUninit;
 
-use super::{Avx512, load};
+use arrayvec::ArrayVec;
+
+use super::{Avx512, load, look_up};
 use crate::kernel::Counts;
-use crate::kernel::count::{Favourites, Group, Sieve};
+use crate::kernel::count::{Favourites, Group, MAX_PIECE, Sieve};
 use crate::kernel::prefetch::prefetch;
 use crate::kernel::tables::{POWERS_OF_TWO, pattern};
 use crate::kernel::vector::{STEP, Step, Word};
 
 impl Sieve for Avx512 {
     type Register = __m512i;
+    /// Each byte's seat. Looking that up once is cheap here, and halves the work for a group.
+    type Keys = ArrayVec<__m512i, { MAX_PIECE / STEP }>;
     const LEN: usize = 64;
-    const SIFT_COST: usize = 10;
-    const GROUP_COST: usize = 7;
+    const SIFT_COST: usize = 14;
+    const GROUP_COST: usize = 4;
 
     #[inline(always)]
     fn count_in_full(self, bytes: &[u8], counts: &mut Counts) {
@@ -24,13 +28,19 @@ impl Sieve for Avx512 {
     }
 
     #[inline(always)]
-    fn are_favourites(self, favourites: &Favourites, step: &Step) -> Word {
+    fn are_favourites(self, favourites: &Favourites, step: &Step, keys: &mut Self::Keys) -> Word {
         // SAFETY: `self` proves the features.
         unsafe {
-            let bytes = load(step);
-            let bit = look_up(&POWERS_OF_TWO, _mm512_srli_epi16::<5>(bytes));
-            _mm512_test_epi8_mask(look_up(&favourites.set, bytes), bit).to_le_bytes()
+            let seats = look_up(&favourites.seats, load(step));
+            keys.push(seats);
+            _mm512_test_epi8_mask(seats, seats).to_le_bytes()
         }
+    }
+
+    #[inline(always)]
+    fn keys<'a>(_: &'a [u8], keys: &'a Self::Keys) -> &'a [u8] {
+        // SAFETY: a register is 64 bytes, of any value.
+        unsafe { std::slice::from_raw_parts(keys.as_ptr().cast(), keys.len() * STEP) }
     }
 
     #[inline(always)]
@@ -55,12 +65,11 @@ impl Sieve for Avx512 {
     }
 
     #[inline(always)]
-    fn flags(self, group: &Group, bytes: &[u8]) -> __m512i {
+    fn flags(self, group: &Group, seats: &[u8]) -> __m512i {
         // SAFETY: `self` proves the features.
         unsafe {
-            let bytes = load(bytes);
-            let by_low = look_up(&group.by_low, bytes);
-            _mm512_and_si512(by_low, look_up(&group.by_high, _mm512_srli_epi16::<4>(bytes)))
+            let by_seat = _mm512_maskz_mov_epi8(0xff << group.first_seat, load(&POWERS_OF_TWO));
+            _mm512_permutexvar_epi8(load(seats), by_seat)
         }
     }
 
@@ -82,15 +91,6 @@ impl Sieve for Avx512 {
         // SAFETY: `self` proves the features.
         unsafe { narrow(_mm512_popcnt_epi64(masks_by_bit(flags))) }
     }
-}
-
-/// The entries of `table` for the low bits of each of `indexes`. Repeating a table that is shorter
-/// than a register saves clearing the other bits.
-#[target_feature(enable = "avx512bw,avx512vbmi")]
-#[inline]
-fn look_up<const N: usize>(table: &[u8; N], indexes: __m512i) -> __m512i {
-    let repeated = [*table; STEP / 16];
-    _mm512_permutexvar_epi8(indexes, load(repeated.as_flattened()))
 }
 
 /// In lane `n`, a mask of the bytes that have bit `n`: this transposes the bits of each lane, and
@@ -121,8 +121,7 @@ fn count_in_full(bytes: &[u8], counts: &mut Counts) {
     let mut bins = [const { MaybeUninit::<Bin>::uninit() }; 4];
     let bins = bins.each_mut().map(|bin| bin.as_mut_ptr().cast::<u8>());
     let mut sums = [[_mm512_setzero_si512(); 8]; 4];
-    // Whatever fills a gap in a bin is counted as its last value, and taken off at the end.
-    let (filler, mut totals, mut counted) = (_mm512_set1_epi8(-1), [0; 4], [0; 4]);
+    let mut fillers = [0; 4];
     for batch in steps.chunks(BATCH) {
         let mut lens = [0; 4];
         for step in batch {
@@ -131,23 +130,20 @@ fn count_in_full(bytes: &[u8], counts: &mut Counts) {
             let top = _mm512_movepi8_mask(bytes);
             let next = _mm512_movepi8_mask(_mm512_add_epi8(bytes, bytes));
             let masks = [!top & !next, !top & next, top & !next, top & next];
-            for (index, mask) in masks.into_iter().enumerate() {
-                let members = _mm512_mask_compress_epi8(filler, mask, bytes);
+            for ((bin, len), mask) in bins.into_iter().zip(&mut lens).zip(masks) {
+                let members = _mm512_mask_compress_epi8(bytes, mask, bytes);
                 // SAFETY: a bin grows by at most a step each time, and has one for each in a batch.
-                unsafe { _mm512_storeu_si512(bins[index].add(lens[index]).cast(), members) };
-                // On Zen 4 a store costs half as much at a multiple of four.
-                let len = mask.count_ones() as usize;
-                lens[index] += (len + 3) & !3;
-                totals[index] += len;
+                unsafe { _mm512_storeu_si512(bin.add(*len).cast(), members) };
+                *len += mask.count_ones() as usize;
             }
         }
         for (index, (bin, len)) in bins.into_iter().zip(lens).enumerate() {
             // SAFETY: the bin has a spare step, and is written from its start to the filler's end.
             let filled = unsafe {
-                _mm512_storeu_si512(bin.add(len).cast(), filler);
+                _mm512_storeu_si512(bin.add(len).cast(), _mm512_setzero_si512());
                 std::slice::from_raw_parts(bin.cast(), len.div_ceil(STEP))
             };
-            counted[index] += filled.len() * STEP;
+            fillers[index] += len.next_multiple_of(STEP) - len;
             count_low_six_bits(filled, &mut sums[index]);
         }
     }
@@ -155,8 +151,8 @@ fn count_in_full(bytes: &[u8], counts: &mut Counts) {
     for (counts, &sums) in counts.chunks_exact_mut(8).zip(sums.as_flattened()) {
         counts.iter_mut().zip(narrow(sums)).for_each(|(count, sum)| *count += sum);
     }
-    for bin in 0..4 {
-        counts[64 * bin + 63] -= (counted[bin] - totals[bin]) as u32;
+    for (bin, filler) in fillers.into_iter().enumerate() {
+        counts[64 * bin] -= filler as u32;
     }
     for &byte in rest {
         counts[usize::from(byte)] += 1;

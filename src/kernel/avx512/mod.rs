@@ -52,6 +52,9 @@ fn store(register: __m512i, bytes: &mut [u8]) {
 #[target_feature(enable = "avx512f,avx512vpopcntdq")]
 #[inline]
 fn count_ones(words: &[Word]) -> usize {
+    if words.is_empty() {
+        return 0;
+    }
     let (groups, rest) = words.as_chunks::<8>();
     // SAFETY: the mask covers the words of `rest`, and a masked load touches no others.
     let last = unsafe { _mm512_maskz_loadu_epi64((1 << rest.len()) - 1, rest.as_ptr().cast()) };
@@ -63,13 +66,17 @@ fn count_ones(words: &[Word]) -> usize {
 }
 
 #[target_feature(enable = "avx512bw,avx512vbmi")]
+#[inline]
+fn look_up(table: &Table, bytes: __m512i) -> __m512i {
+    let low = _mm512_permutex2var_epi8(load(table), bytes, load(&table[64..]));
+    let high = _mm512_permutex2var_epi8(load(&table[128..]), bytes, load(&table[192..]));
+    _mm512_mask_blend_epi8(_mm512_movepi8_mask(bytes), low, high)
+}
+
+#[target_feature(enable = "avx512bw,avx512vbmi")]
 fn translate(table: &Table, input: &[Step], output: &mut [Step]) {
-    let [a, b, c, d] = [load(table), load(&table[64..]), load(&table[128..]), load(&table[192..])];
     for (input, output) in input.iter().zip(output) {
-        let bytes = load(input);
-        let low = _mm512_permutex2var_epi8(a, bytes, b);
-        let high = _mm512_permutex2var_epi8(c, bytes, d);
-        store(_mm512_mask_blend_epi8(_mm512_movepi8_mask(bytes), low, high), output);
+        store(look_up(table, load(input)), output);
     }
 }
 
@@ -144,30 +151,33 @@ unsafe fn merge<const LEAF: bool>(
     ahead: &mut Prefetch,
 ) -> usize {
     let leaf = _mm512_set1_epi8(zeros[0] as i8);
-    let mut count = 0;
-    for (index, (&word, output)) in words.iter().zip(output).enumerate() {
+    let (mut next_zero, mut next_one) = (zeros.as_ptr(), ones.as_ptr());
+    for (&word, output) in words.iter().zip(output) {
         ahead.turn();
         let mask = u64::from_le_bytes(word);
         let from_zeros = if LEAF {
             leaf
         } else {
             // SAFETY: the load starts at the next byte to take and reads a step.
-            let next =
-                unsafe { _mm512_loadu_si512(zeros.as_ptr().add(index * STEP - count).cast()) };
+            let next = unsafe { _mm512_loadu_si512(next_zero.cast()) };
             _mm512_mask_expand_epi8(next, !mask, next)
         };
         // SAFETY: likewise.
-        let mut next = unsafe { _mm512_loadu_si512(ones.as_ptr().add(count).cast()) };
+        let mut next = unsafe { _mm512_loadu_si512(next_one.cast()) };
         // The compiler would fold the load into the expansion, and make it wait for the mask.
         // SAFETY: there is no instruction.
         unsafe {
             asm!("/* {} */", inout(zmm_reg) next, options(pure, nomem, nostack, preserves_flags))
         };
         store(_mm512_mask_expand_epi8(from_zeros, mask, next), output);
-        count += mask.count_ones() as usize;
+        let count = mask.count_ones() as usize;
+        next_zero = next_zero.wrapping_add(STEP).wrapping_sub(count);
+        next_one = next_one.wrapping_add(count);
     }
-    count
+    next_one.addr() - ones.as_ptr().addr()
 }
+
+const UNPACK_SLACK: Option<usize> = None;
 
 /// # Safety
 ///
@@ -178,11 +188,23 @@ unsafe fn unpack(bits: &[u8], width: usize, table: &Table, output: &mut [Step]) 
     let (spread_out, bit_offsets) = (load(&SPREAD_OUT[width]), load(&BIT_OFFSETS[width]));
     let mask = _mm512_set1_epi8(i8::MAX >> (7 - width));
     let (low, high) = (load(table), load(&table[64..]));
-    for (index, output) in output.iter_mut().enumerate() {
-        // SAFETY: the load starts within the packed bits and ends under a step past them.
-        let packed = unsafe { _mm512_loadu_si512(bits.as_ptr().add(index * 8 * width).cast()) };
+    let bytes_of = |packed| {
         let eights = _mm512_permutexvar_epi8(spread_out, packed);
         let numbers = _mm512_and_si512(_mm512_multishift_epi64_epi8(bit_offsets, eights), mask);
-        store(_mm512_permutex2var_epi8(low, numbers, high), output);
+        _mm512_permutex2var_epi8(low, numbers, high)
+    };
+    if bits.len() >= output.len() * 8 * width + STEP {
+        for (index, output) in output.iter_mut().enumerate() {
+            // SAFETY: the load starts within the packed bits and ends under a step past them.
+            let packed = unsafe { _mm512_loadu_si512(bits.as_ptr().add(index * 8 * width).cast()) };
+            store(bytes_of(packed), output);
+        }
+        return;
+    }
+    for (bits, output) in bits.chunks(8 * width).zip(output) {
+        // SAFETY: the mask covers the bytes of `bits`, and a masked load touches no others.
+        let packed =
+            unsafe { _mm512_maskz_loadu_epi8((1 << bits.len()) - 1, bits.as_ptr().cast()) };
+        store(bytes_of(packed), output);
     }
 }

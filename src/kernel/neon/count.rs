@@ -10,6 +10,7 @@ use crate::kernel::{Counts, portable};
 
 impl Sieve for Neon {
     type Register = uint8x16_t;
+    type Keys = ();
     const LEN: usize = 16;
     const SIFT_COST: usize = 20;
     const GROUP_COST: usize = 8;
@@ -20,7 +21,7 @@ impl Sieve for Neon {
     }
 
     #[inline(always)]
-    fn are_favourites(self, favourites: &Favourites, step: &Step) -> Word {
+    fn are_favourites(self, favourites: &Favourites, step: &Step, (): &mut ()) -> Word {
         // SAFETY: `self` proves NEON.
         unsafe {
             let set = uint8x16x2_t(load(&favourites.set), load(&favourites.set[16..]));

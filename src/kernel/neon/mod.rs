@@ -208,6 +208,8 @@ unsafe fn merge<const LEAF: bool>(
     count
 }
 
+const UNPACK_SLACK: Option<usize> = Some(16);
+
 /// # Safety
 ///
 /// As for `NodeSteps::unpack`.

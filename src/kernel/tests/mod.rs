@@ -55,7 +55,7 @@ impl Case {
 /// Runs through addresses that have no memory, which must do no harm.
 fn wild_prefetch() -> Prefetch {
     Prefetch::over(
-        [1 << 12, usize::MAX].map(|len| std::ptr::slice_from_raw_parts(std::ptr::null(), len)),
+        [1 << 12, 1 << 20].map(|len| std::ptr::slice_from_raw_parts(std::ptr::null(), len)),
         7,
     )
 }

@@ -6,11 +6,12 @@
 mod decode;
 mod encode;
 
+use std::cell::Cell;
+
 use arrayvec::ArrayVec;
 pub(super) use decode::decode;
 pub(super) use encode::{encode, padding_bound};
 
-use super::plan::Plan;
 use crate::buffer::Buffer;
 use crate::huffman::MAX_DEPTH;
 use crate::kernel::{SLACK, STEP};
@@ -20,23 +21,27 @@ const TILE: usize = 32 << 10;
 
 /// Two stacks for the bytes on their way through the trie. A node's bytes are on one and its
 /// children use the other, so neither ever holds more than a tile.
-#[derive(Default)]
-pub(super) struct Stacks(Buffer);
+type Stacks<'a> = [&'a mut [u8]; 2];
 
-impl Stacks {
-    fn for_segment(&mut self, plan: &Plan, len: usize) -> [&mut [u8]; 2] {
-        // Each split on the way to a node may leave a gap of under a step.
-        let room = len.min(TILE).next_multiple_of(STEP) + STEP * plan.depth_of_splits() + SLACK;
-        let (first, second) = self.0.room(2 * room).split_at_mut(room);
-        [first, second]
-    }
+/// Lends `work` the stacks for a segment of `len` bytes. Each thread keeps their memory, at most
+/// 80 kB, because allocating and zeroing it would be a tenth of a small call.
+fn with_stacks<T>(len: usize, work: impl FnOnce(&mut Stacks) -> T) -> T {
+    thread_local!(static MEMORY: Cell<Buffer> = Cell::default());
+
+    // A thread that is ending may have dropped its own already.
+    let mut memory = MEMORY.try_with(Cell::take).unwrap_or_default();
+    // Each split on the way to a node may leave a gap of under a step.
+    let room = len.min(TILE).next_multiple_of(STEP) + STEP * usize::from(MAX_DEPTH) + SLACK;
+    let outcome = work(&mut memory.room(2 * room).split_at_mut(room).into());
+    _ = MEMORY.try_with(|kept| kept.set(memory));
+    outcome
 }
 
 /// Where on the [`Stacks`] the bytes of a node are. Both stacks are free above what it names.
 #[derive(Clone, Copy)]
 struct Spot {
-    /// Whether they are on the second stack.
-    is_on_second: bool,
+    /// 0 or 1.
+    stack: usize,
     start: usize,
     len: usize,
     /// Where the free part of the other stack starts.
@@ -45,20 +50,21 @@ struct Spot {
 
 impl Spot {
     fn of_root(len: usize) -> Self {
-        Self { is_on_second: false, start: 0, len, spare: 0 }
+        Self { stack: 0, start: 0, len, spare: 0 }
     }
 
     /// The node's stack from its bytes on, and the free part of the other.
     #[inline(always)]
-    fn on<'a>(self, [first, second]: &'a mut [&mut [u8]; 2]) -> [&'a mut [u8]; 2] {
-        let (own, other) = if self.is_on_second { (second, first) } else { (first, second) };
+    fn on<'a>(self, stacks: &'a mut Stacks) -> [&'a mut [u8]; 2] {
+        let both = stacks.get_disjoint_mut([self.stack & 1, !self.stack & 1]);
+        let [own, other] = both.expect("there are two stacks");
         [&mut own[self.start..], &mut other[self.spare..]]
     }
 
     /// The spot for `len` bytes at the front of the other stack.
     #[inline(always)]
     fn across(self, len: usize) -> Self {
-        Self { is_on_second: !self.is_on_second, start: self.spare, len, spare: self.start }
+        Self { stack: self.stack ^ 1, start: self.spare, len, spare: self.start }
     }
 
     /// Where the next bytes on this stack may start: a kernel writes whole steps.
@@ -70,3 +76,8 @@ impl Spot {
 
 /// The 1 children that a walk in preorder has yet to visit.
 type Waiting = ArrayVec<Spot, { MAX_DEPTH as usize }>;
+
+/// Up to `len` of `bytes`, for a prefetch.
+fn front(bytes: &[u8], len: usize) -> *const [u8] {
+    bytes.get(..len).unwrap_or(bytes)
+}
