@@ -19,7 +19,7 @@ const PLOT: (f64, f64) = (360.0, 230.0);
 const CELL: (f64, f64) = (450.0, 320.0);
 
 /// The speeds with a line across. The scale is logarithmic, from the first to the last.
-const SPEEDS: [f64; 9] = [20.0, 50.0, 100.0, 200.0, 500.0, 1e3, 2e3, 5e3, 1e4];
+const SPEEDS: [f64; 9] = [1.0, 3.0, 10.0, 30.0, 100.0, 300.0, 1e3, 3e3, 1e4];
 
 pub fn draw(panels: &[Panel]) -> Result<String, fmt::Error> {
     let (width, height) = (2.0 * CELL.0, CELL.1 * panels.len() as f64);

@@ -1,22 +1,33 @@
-//! The whole command beside its peers, on about 400 MB made from the files in a folder:
+//! The whole command beside its peers, on the files in a folder:
 //!
-//!     cargo bench --features bench-huff0 --bench command -- [--long] FOLDER...
+//!     cargo bench --features bench-huff0 --bench command -- [PART]... [--long] FOLDER...
 //!
-//! It works in /dev/shm, and needs dd, gzip, lz4, pigz, zstd and GNU time. `--long` adds a run on
-//! ten times as much. The chart of speed against size goes to target/tmp/speed-and-size.svg.
+//! | Part | Measures |
+//! |---|---|
+//! | `--sizes` | Each file on its own, with the total and the geometric mean |
+//! | `--races` | The files joined and repeated to 400 MB. `--long` adds ten times as much |
+//! | `--tree` | `huff -r` on 4,000 files of 1 to 128 kB, cut from those |
+//! | `--chart` | Speed against size on one thread, also as target/tmp/speed-and-size.svg |
+//!
+//! With no part named, it runs them all. If `OTHER_HUFF` is the path of another build, that takes
+//! turns too, from file to file and on the tree. It works in /dev/shm, and needs dd, find, gzip,
+//! lz4, pigz, xz, zstd and GNU time.
 
 mod chart;
+mod coders;
 #[path = "../common/mod.rs"]
 mod common;
 mod race;
+mod tree;
 
 use std::fs;
 use std::path::Path;
 
-use chart::{Panel, Point};
+use chart::Panel;
 use common::Result;
-use common::huff0::{self, Huff0};
-use race::Track;
+use race::{Track, print_heading, print_times};
+
+const PARTS: [&str; 4] = ["--sizes", "--races", "--tree", "--chart"];
 
 const INPUT_LEN: usize = 400_000_000;
 const ROUNDS: usize = 9;
@@ -35,48 +46,59 @@ const RACES: &[(&str, &[&str])] = &[
     ("Decompress in a pipeline", &["cat in.huff | huff -d | cat", "cat in | cat | cat"]),
 ];
 
-/// Each coder's name, and its commands for one thread.
-const CODERS: &[(&str, &str, &str)] = &[
-    ("huff", "huff -T1 -c", "huff -T1 -dc"),
-    ("huff --best", "huff -T1 --best -c", "huff -T1 -dc"),
-    ("huff --plain", "huff -T1 --plain -c", "huff -T1 -dc"),
-    ("pigz -H", "pigz -p1 -H -c", "pigz -p1 -dc"),
-    ("lz4", "lz4 -c", "lz4 -dc"),
-    ("zstd -1", "zstd --single-thread -1 -c", "zstd -dc"),
-    ("zstd -3", "zstd --single-thread -3 -c", "zstd -dc"),
-];
-
 fn main() -> Result<()> {
-    let (flags, folders) = common::arguments(&["--long"])?;
+    let (flags, folders) = common::arguments(&[&PARTS[..], &["--long"]].concat())?;
+    let runs_all = !PARTS.iter().any(|part| flags.contains(part));
+    let [sizes, races, tree, chart] = PARTS.map(|part| runs_all || flags.contains(&part));
     let mut panels = Vec::new();
     for folder in folders {
-        let files = common::files_in(&folder)?.into_iter().map(fs::read);
-        let once = files.collect::<std::io::Result<Vec<_>>>()?.concat();
+        let paths = common::files_in(&folder)?;
+        let once = paths.iter().map(fs::read).collect::<std::io::Result<Vec<_>>>()?.concat();
         let input = once.repeat((INPUT_LEN + once.len() / 2).max(once.len()) / once.len());
         let track = Track::new()?;
+        fs::write(track.path("once"), &once)?;
         fs::write(track.path("in"), &input)?;
-        fs::write(track.path("small"), &input[..1000])?;
-        track.run("huff compress in; lz4 -q in in.lz4; huff -dc in.huff | cmp - in")?;
 
-        println!("\n{}: {} bytes\n", folder.display(), input.len());
-        default_threads(&track, flags.contains(&"--long"))?;
-        let title = folder.file_name().unwrap_or_default().to_string_lossy().into_owned();
-        panels.push(Panel { title, points: one_thread(&track, &input)? });
+        println!("\n{}: {} bytes, repeated to {}", folder.display(), once.len(), input.len());
+        if sizes {
+            coders::print_sizes(&track, &paths)?;
+        }
+        if races {
+            fs::write(track.path("small"), &input[..1000])?;
+            default_threads(&track, flags.contains(&"--long"))?;
+        }
+        if tree {
+            tree::race(&track, &input)?;
+        }
+        if chart {
+            let title = folder.file_name().unwrap_or_default().to_string_lossy().into_owned();
+            panels.push(Panel { title, points: coders::one_thread(&track, &input)? });
+        }
     }
-    let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join("speed-and-size.svg");
-    Ok(fs::write(path, chart::draw(&panels)?)?)
+    if chart {
+        let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join("speed-and-size.svg");
+        fs::write(path, chart::draw(&panels)?)?;
+    }
+    Ok(())
 }
 
 fn default_threads(track: &Track, is_long: bool) -> Result<()> {
     let compare = |work: &str, commands: &[&str], rounds| -> Result<()> {
-        let times = track.race(commands, rounds)?;
-        let (ours, theirs, peer) = (1e3 * times[0], 1e3 * times[1], commands[1]);
-        println!("{work:26}{ours:9.2}{theirs:9.2}{:8.2}   {peer}", ours / theirs);
+        print_times(work, commands, &track.race(commands, rounds)?);
         Ok(())
     };
-    println!("{:26}{:>9}{:>9}{:>8}   peer", "default threads", "huff, ms", "peer, ms", "ratio");
+    track.run("huff compress in; lz4 -q in in.lz4; huff -dc in.huff | cmp - in")?;
+    print_heading("default threads");
     for (work, commands) in RACES {
         compare(work, commands, ROUNDS)?;
+    }
+    if track.has_other_huff() {
+        // Each reads what it wrote itself, since the other may not know its version.
+        track.run("other-huff compress in other.huff")?;
+        let lines = ["huff compress in out", "other-huff compress in out"];
+        compare("Compress, file to file", &lines, ROUNDS)?;
+        let lines = ["huff decompress in.huff out", "other-huff decompress other.huff out"];
+        compare("Decompress, file to file", &lines, ROUNDS)?;
     }
     track.run("huff compress small; gzip -k small")?;
     compare("Compress 1 kB", &["huff -c small", "gzip -c small"], 500)?;
@@ -93,39 +115,4 @@ fn default_threads(track: &Track, is_long: bool) -> Result<()> {
         println!("-T{threads:<24}{:12.1}{:12.1}", memory("-c in")?, memory("-dc in.huff")?);
     }
     Ok(())
-}
-
-fn one_thread(track: &Track, input: &[u8]) -> Result<Vec<Point>> {
-    let (mut commands, mut sizes) = (Vec::new(), Vec::new());
-    for (index, (_, compress, decompress)) in CODERS.iter().enumerate() {
-        track.run(&format!("{compress} in > {index}; {decompress} < {index} | cmp - in"))?;
-        sizes.push(track.path(&index.to_string()).metadata()?.len() as usize);
-        commands.extend([format!("{compress} in"), format!("{decompress} < {index}")]);
-    }
-    let mut times = track.race(&commands, SLOW_ROUNDS)?;
-
-    // Huff0 has no command, so it is spared the reading and the checksum.
-    let (mut peer, mut output) =
-        (Huff0::new(huff0::FASTEST_BLOCK, input.len()), vec![0; input.len()]);
-    let [mut compress, mut decompress] = [f64::MAX; 2];
-    for _ in 0..SLOW_ROUNDS {
-        common::time(&mut compress, || peer.compress(input));
-        common::time(&mut decompress, || peer.decompress(&mut output));
-    }
-    assert!(output == input, "Huff0's round trip differs");
-    times.extend([compress, decompress]);
-    sizes.push(huff0::smallest_size(input));
-
-    println!(
-        "\n{:26}{:>9}{:>16}{:>18}",
-        "one thread", "size, %", "compress, MB/s", "decompress, MB/s"
-    );
-    let names = CODERS.iter().map(|&(name, ..)| name).chain(["Huff0"]);
-    let point = |((name, size), times): ((_, usize), &[f64; 2])| {
-        let speeds = times.map(|time| input.len() as f64 / 1e6 / time);
-        let percent = 100.0 * size as f64 / input.len() as f64;
-        println!("{name:26}{percent:9.2}{:16.0}{:18.0}", speeds[0], speeds[1]);
-        Point { name, percent, speeds }
-    };
-    Ok(names.zip(sizes).zip(times.as_chunks().0).map(point).collect())
 }

@@ -34,6 +34,11 @@ pub fn files_in(folder: &Path) -> Result<Vec<PathBuf>> {
     Ok(paths)
 }
 
+pub fn geometric_mean(values: impl ExactSizeIterator<Item = f64>) -> f64 {
+    let count = values.len() as f64;
+    (values.map(f64::ln).sum::<f64>() / count).exp()
+}
+
 /// Runs `work`, and keeps its time in seconds if that is the best so far.
 pub fn time<T>(best: &mut f64, work: impl FnOnce() -> T) -> T {
     let start = Instant::now();
