@@ -12,7 +12,7 @@ use std::mem::MaybeUninit;
 use arrayvec::ArrayVec;
 
 use super::vector::{STEP, Step, Word};
-use super::{Counts, Prefetch, Table};
+use super::{Counts, NodeSteps, Prefetch, Table};
 
 /// The most bytes that are counted together. They stay in the first-level cache for every group.
 pub(crate) const MAX_PIECE: usize = 16 << 10;
@@ -31,7 +31,7 @@ const LEVELS: usize = 4;
 const BATCH: usize = 1 << LEVELS;
 
 /// What counting needs of a back end. `self` proves that its instructions are there.
-pub(super) trait Sieve: Copy {
+pub(super) trait Sieve: NodeSteps {
     type Register: Copy;
     /// What a back end notes of each step to find its flags by, or `()` if it uses the bytes.
     type Keys: Default;
@@ -153,12 +153,12 @@ impl Favourites {
         keys: &mut S::Keys,
         counts: &mut Counts,
     ) -> usize {
-        let (mut words, mut len) = ([Word::default(); MAX_PIECE / STEP], rest.len());
+        let mut words = [Word::default(); MAX_PIECE / STEP];
         for (word, step) in words.iter_mut().zip(steps) {
             *word = sieve.are_favourites(self, step, keys);
-            len += u64::from_le_bytes(*word).count_zeros() as usize;
         }
         let words = &words[..steps.len()];
+        let len = steps.len() * STEP - sieve.count_ones(words) + rest.len();
         if len <= steps.len() / 8 {
             // So few that the CPU will predict that a step has none.
             for (step, &word) in steps.iter().zip(words) {
@@ -225,7 +225,7 @@ impl Favourites {
                 group.by_low[usize::from(byte & 15)] |= 1 << bit;
                 group.by_high[usize::from(byte >> 4)] |= 1 << bit;
                 group.members.push(byte);
-                favourites.seats[usize::from(byte)] = (first_seat + bit) as u8;
+                favourites.seats[usize::from(byte)] = (group.first_seat + bit) as u8;
                 favourites.set[usize::from(byte & 31)] |= 1 << (byte >> 5);
             }
             favourites.groups.push(group);

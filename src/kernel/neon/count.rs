@@ -1,6 +1,7 @@
 //! Counting with favourites, 16 bytes at a time.
 
 use std::arch::aarch64::*;
+use std::arch::asm;
 
 use super::{Neon, load, load_step, ones_by_quarter, sum_of, word_of};
 use crate::kernel::count::{Favourites, Group, Sieve};
@@ -12,8 +13,9 @@ impl Sieve for Neon {
     type Register = uint8x16_t;
     type Keys = ();
     const LEN: usize = 16;
-    const SIFT_COST: usize = 20;
-    const GROUP_COST: usize = 8;
+    // Estimates, from llvm-mca's models of Neoverse N1 and V2 and of an Apple core.
+    const SIFT_COST: usize = 23;
+    const GROUP_COST: usize = 9;
 
     #[inline(always)]
     fn count_in_full(self, bytes: &[u8], counts: &mut Counts) {
@@ -73,8 +75,16 @@ impl Sieve for Neon {
         // SAFETY: `self` proves NEON.
         unsafe {
             // Where the two terms differ, the sum decides whether there is a carry.
-            let either = veorq_u8(a, b);
-            let carries = vbslq_u8(either, *sum, a);
+            let (either, mut carries) = (veorq_u8(a, b), a);
+            // The compiler would make three instructions of `vbslq_u8`. This one touches only
+            // its registers.
+            asm!(
+                "bit {:v}.16b, {:v}.16b, {:v}.16b",
+                inout(vreg) carries,
+                in(vreg) *sum,
+                in(vreg) either,
+                options(pure, nomem, nostack, preserves_flags),
+            );
             *sum = veorq_u8(either, *sum);
             carries
         }

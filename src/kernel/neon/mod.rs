@@ -4,6 +4,7 @@ mod count;
 mod lanes;
 
 use std::arch::aarch64::*;
+use std::arch::asm;
 
 use super::tables::{BYTE_PAIRS, CLOSE_UP, LIFT, POWERS_OF_TWO, REVERSE, SHUFFLES};
 use super::vector::{STEP, Step, Word, implement_vector};
@@ -60,14 +61,32 @@ fn ones_by_quarter(word: Word) -> [(u8, usize); 4] {
     std::array::from_fn(|quarter| (firsts[2 * quarter], usize::from(boths[2 * quarter])))
 }
 
+/// `vpaddq_u8`, of which the compiler makes three instructions if it sees that no bits overlap.
+#[target_feature(enable = "neon")]
+#[inline]
+fn add_pairs(first: uint8x16_t, second: uint8x16_t) -> uint8x16_t {
+    let sums;
+    // SAFETY: the instruction touches only its registers.
+    unsafe {
+        asm!(
+            "addp {:v}.16b, {:v}.16b, {:v}.16b",
+            lateout(vreg) sums,
+            in(vreg) first,
+            in(vreg) second,
+            options(pure, nomem, nostack, preserves_flags),
+        );
+    }
+    sums
+}
+
 /// A bit for each of 64 flags, which are all ones or all zeros.
 #[target_feature(enable = "neon")]
 #[inline]
 fn word_of([a, b, c, d]: [uint8x16_t; 4]) -> Word {
     let bits = |flags| vandq_u8(flags, load(&POWERS_OF_TWO));
     // Three rounds of pairwise sums gather each 8 bits in a byte.
-    let fours = vpaddq_u8(vpaddq_u8(bits(a), bits(b)), vpaddq_u8(bits(c), bits(d)));
-    vgetq_lane_u64::<0>(vreinterpretq_u64_u8(vpaddq_u8(fours, fours))).to_le_bytes()
+    let fours = add_pairs(add_pairs(bits(a), bits(b)), add_pairs(bits(c), bits(d)));
+    vgetq_lane_u64::<0>(vreinterpretq_u64_u8(add_pairs(fours, fours))).to_le_bytes()
 }
 
 #[target_feature(enable = "neon")]
