@@ -72,7 +72,7 @@ impl Kernel {
 
     /// Sums up counts whose total is under 2²⁴.
     pub(crate) fn statistics(self, counts: &Counts) -> Statistics {
-        self.vector.map_or_else(|| Statistics::of(counts), |vector| vector.statistics(counts))
+        self.vector.map_or_else(|| Statistics::of_bytes(counts), |vector| vector.statistics(counts))
     }
 
     /// Looks up each byte of `input` in `table`, to the front of `output`.

@@ -19,6 +19,17 @@ pub(crate) struct Statistics {
 }
 
 impl Statistics {
+    /// Like [`Statistics::of`], in half the time for ASCII.
+    #[inline(always)]
+    pub(super) fn of_bytes(counts: &Counts) -> Self {
+        match counts.split_first_chunk::<128>() {
+            Some((low, high)) if high.iter().fold(0, |any, count| any | count) == 0 => {
+                Self::of(low)
+            }
+            _ => Self::of(counts),
+        }
+    }
+
     /// Has no branches or tables, so it vectorizes for whichever back end inlines it.
     #[inline(always)]
     pub(crate) fn of<const N: usize>(counts: &[u32; N]) -> Self {

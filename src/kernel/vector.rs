@@ -54,7 +54,7 @@ macro_rules! implement_vector {
                 fn statistics(&self, counts: &Counts) -> Statistics {
                     self.run(
                         #[inline(always)]
-                        |_| Statistics::of(counts),
+                        |_| Statistics::of_bytes(counts),
                     )
                 }
 

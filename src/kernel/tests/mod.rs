@@ -1,6 +1,7 @@
 //! One suite for every back end. Each result is compared with an obvious loop, and each slice is
 //! as short as is allowed and stands against a guard page.
 
+mod count;
 mod guarded;
 mod planes;
 
@@ -10,9 +11,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use fastrand::Rng;
 use guarded::Fence;
 
-use super::{
-    Counts, Keep, Kernel, MAX_PIECE, Prefetch, SLACK, Statistics, Table, Zeros, specialize,
-};
+use super::{Keep, Kernel, Prefetch, SLACK, Statistics, Table, Zeros, specialize};
 
 /// On both sides of every size that a loop steps by.
 fn lengths() -> impl Iterator<Item = usize> {
@@ -97,55 +96,13 @@ fn each_kernel_runs_where_its_instructions_are() {
     assert_eq!(Some(&*Kernel::detect().to_string()), expected.last().copied());
 }
 
-fn obvious_count(bytes: &[u8]) -> Counts {
-    let mut counts = [0; 256];
-    bytes.iter().for_each(|&byte| counts[usize::from(byte)] += 1);
-    counts
-}
-
-#[test]
-fn count() {
-    let sources: [fn(&mut Rng) -> u8; 8] = [
-        |rng| rng.u8(..),
-        |rng| rng.lowercase() as u8,
-        |rng| if rng.u8(..) > 1 { 120 + rng.u8(..12) } else { rng.u8(..) },
-        |rng| (rng.u64(..).leading_zeros() as u8).wrapping_mul(37),
-        |rng| rng.i8(-20..20) as u8,
-        |rng| if rng.u16(..2000) > 0 { rng.u8(..3) } else { rng.u8(..) },
-        |_| 0,
-        |_| 255,
-    ];
-    for_each_case(|case| {
-        for (index, source) in sources.into_iter().enumerate() {
-            let steady = case.bytes(source);
-            // What a counter learns from the start must not mislead it later.
-            let mut changing = case.bytes(sources[(index + 1) % sources.len()]);
-            changing[..case.len / 3].copy_from_slice(&steady[..case.len / 3]);
-            for bytes in [steady, changing] {
-                let bytes = case.fence.around(&bytes, 0);
-                assert_eq!(case.kernel.count(&bytes), obvious_count(&bytes));
-                for piece_len in [777, 2048, 5000, MAX_PIECE] {
-                    let mut pieces = Vec::new();
-                    case.kernel.count_pieces(&bytes, piece_len, |counts| pieces.push(*counts));
-                    assert!(bytes.chunks(piece_len).map(obvious_count).eq(pieces), "{piece_len}");
-                }
-            }
-        }
-    });
-}
-
-#[test]
-fn count_does_not_overflow_on_a_whole_block() {
-    for kernel in kernels() {
-        assert_eq!(kernel.count(&vec![7; 1 << 20])[7], 1 << 20, "{kernel}");
-    }
-}
-
 #[test]
 fn statistics_are_the_same_everywhere_and_close_to_the_entropy() {
     for_each_case(|case| {
-        let counts =
-            std::array::from_fn(|_| case.rng.u32(..=case.len as u32) >> case.rng.u32(..12));
+        // Some cases have only ASCII, and some just one byte more.
+        let end = [128, 129, 256][case.len % 3];
+        let count = |rng: &mut Rng| rng.u32(..=case.len as u32) >> rng.u32(..12);
+        let counts = std::array::from_fn(|byte| if byte < end { count(&mut case.rng) } else { 0 });
         let statistics = case.kernel.statistics(&counts);
         assert_eq!(statistics, Statistics::of(&counts));
         let total = f64::from(counts.iter().sum::<u32>());

@@ -81,3 +81,32 @@ type Waiting = ArrayVec<Spot, { MAX_DEPTH as usize }>;
 fn front(bytes: &[u8], len: usize) -> *const [u8] {
     bytes.get(..len).unwrap_or(bytes)
 }
+
+#[cfg(test)]
+mod tests {
+    use std::sync::mpsc;
+
+    use super::*;
+
+    #[test]
+    fn a_thread_that_is_ending_still_gets_stacks() {
+        struct LastWords(mpsc::Sender<usize>);
+        impl Drop for LastWords {
+            fn drop(&mut self) {
+                self.0.send(with_stacks(TILE, |[first, _]| first.len())).unwrap();
+            }
+        }
+        thread_local!(static EARLIER: Cell<Option<LastWords>> = const { Cell::new(None) });
+        thread_local!(static LATER: Cell<Option<LastWords>> = const { Cell::new(None) });
+
+        // In whichever order a thread drops its values, one of these comes after the stacks.
+        let (sender, lengths) = mpsc::channel();
+        let thread = std::thread::spawn(move || {
+            EARLIER.set(Some(LastWords(sender.clone())));
+            with_stacks(1, |_| ());
+            LATER.set(Some(LastWords(sender)));
+        });
+        thread.join().unwrap();
+        assert_eq!(lengths.iter().filter(|&len| len > TILE).count(), 2);
+    }
+}
