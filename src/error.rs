@@ -92,7 +92,7 @@ pub enum Defect {
     #[error("stray bytes follow the compressed data")]
     TrailingData,
     /// A block has a reserved flag, or flags that do not go together.
-    #[error("damaged data: a block has the unknown flags {flags:#04x}")]
+    #[error("damaged, or needs a newer huff: a block has the unknown flags {flags:#04x}")]
     BlockFlags {
         /// The block's flags.
         flags: u8,
@@ -119,7 +119,7 @@ pub enum Defect {
     #[error("damaged data: a block's checksum does not match")]
     Checksum,
     /// A segment is of a reserved kind.
-    #[error("damaged data: a segment is of the unknown kind {kind}")]
+    #[error("damaged, or needs a newer huff: a segment is of the unknown kind {kind}")]
     SegmentKind {
         /// The segment's kind.
         kind: u8,
@@ -148,6 +148,27 @@ pub enum Defect {
     /// A bit that fills up a byte is not zero.
     #[error("damaged data: a padding bit is set")]
     Padding,
+    /// A part of a predicted block has a reserved flag.
+    #[error("damaged, or needs a newer huff: a part has the unknown flags {flags:#03x}")]
+    PartFlags {
+        /// The part's flags.
+        flags: u8,
+    },
+    /// A part is longer than what is left of its block.
+    #[error("damaged data: a part of {length} bytes does not fit its block")]
+    PartLength {
+        /// The part's length.
+        length: usize,
+    },
+    /// A plane's rule of prediction is reserved.
+    #[error("damaged, or needs a newer huff: a plane has the unknown rule {rule:#04x}")]
+    PlaneRule {
+        /// The plane's rule.
+        rule: u8,
+    },
+    /// Every plane of a part is predicted from its neighbour, so none can be decoded first.
+    #[error("damaged data: every plane waits for its neighbour")]
+    NeighbourCycle,
 }
 
 impl Defect {

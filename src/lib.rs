@@ -33,13 +33,14 @@ mod codec;
 mod error;
 pub mod huffman;
 mod kernel;
+mod predict;
 mod segment;
 mod stream;
 
 pub use codec::{Codec, Mode};
 pub use error::{Defect, Error, Result};
 pub use kernel::Kernel;
-pub use stream::{Condition, Decoder, Encoder, Recovery, Summary, Survey, list};
+pub use stream::{Condition, Decoder, Encoder, Finding, Recovery, Summary, Survey, list};
 
 /// [`Codec::compress`] with the default settings.
 pub fn compress(input: &[u8]) -> Vec<u8> {

@@ -1,9 +1,9 @@
 //! From a block's body to its verified bytes.
 
-use super::{Header, Place, plane_slices};
+use super::{Form, Header, Place};
 use crate::buffer::Buffer;
-use crate::kernel::Planes;
-use crate::segment::{Body, SegmentDecoder, Shortfall};
+use crate::predict::{Layout, PartDecoder};
+use crate::segment::{Body, Shortfall};
 use crate::{Defect, Kernel, Result};
 
 /// A block as a reader found it.
@@ -16,14 +16,12 @@ pub(crate) struct Block {
 }
 
 pub(crate) struct BlockDecoder {
-    kernel: Kernel,
-    segments: SegmentDecoder,
-    planes: Buffer,
+    parts: PartDecoder,
 }
 
 impl BlockDecoder {
     pub(crate) fn new(kernel: Kernel) -> Self {
-        Self { kernel, segments: SegmentDecoder::new(kernel), planes: Buffer::default() }
+        Self { parts: PartDecoder::new(kernel) }
     }
 
     /// Replaces the contents of `output` with the block's bytes. After an error it is empty.
@@ -58,10 +56,7 @@ impl BlockDecoder {
         output: &mut [u8],
     ) -> Result<()> {
         let mut body = Body::new(body, block.offset + Header::LEN as u64);
-        match block.header.planes {
-            None => self.segments.decode(&mut body, output)?,
-            Some(layout) => self.decode_planes(layout, &mut body, output)?,
-        }
+        self.decode_body(block.header.form, &mut body, output).map_err(|short| short.error)?;
         if !body.is_empty() {
             return Err(Defect::BodyLeftover.at(block.offset));
         }
@@ -72,38 +67,19 @@ impl BlockDecoder {
     /// block's original length. Returns how many bytes that gives.
     #[allow(dead_code, reason = "recovery will call it")]
     pub(crate) fn decode_front(&mut self, header: Header, body: &[u8], output: &mut [u8]) -> usize {
-        let mut body = Body::new(body, 0);
-        let Some(layout) = header.planes else {
-            let outcome = self.segments.decode_front(&mut body, output);
-            return outcome.map_or_else(|Shortfall { filled, .. }| filled, |()| output.len());
-        };
-        let mut rooms = plane_slices(&mut self.planes, layout, output.len());
-        let mut len = output.len();
-        for (index, room) in rooms[..layout.count()].iter_mut().enumerate() {
-            if let Err(Shortfall { filled, .. }) = self.segments.decode_front(&mut body, room) {
-                let whole = if index + 1 == layout.count() { filled * layout.count() } else { 0 };
-                len = whole.saturating_sub(usize::from(layout.rotated));
-                break;
-            }
-        }
-        self.kernel.gather(layout, &rooms.map(|room| &*room)[..layout.count()], output);
-        len
+        let outcome = self.decode_body(header.form, &mut Body::new(body, 0), output);
+        outcome.map_or_else(|short| short.filled, |()| output.len())
     }
 
-    fn decode_planes(&mut self, layout: Planes, body: &mut Body, output: &mut [u8]) -> Result<()> {
-        let mut planes: [&[u8]; Planes::MAX] = Default::default();
-        let rooms = plane_slices(&mut self.planes, layout, output.len());
-        for (plane, room) in planes.iter_mut().zip(rooms) {
-            // The low bytes of numbers are mostly noise, and are read from where they are stored.
-            *plane = match body.take_stored(room.len()) {
-                Some(stored) => stored,
-                None => {
-                    self.segments.decode(body, room)?;
-                    room
-                }
-            };
+    fn decode_body(
+        &mut self,
+        form: Form,
+        body: &mut Body,
+        output: &mut [u8],
+    ) -> Result<(), Shortfall> {
+        match form {
+            Form::Planes(planes) => self.parts.decode_planes(&Layout::raw(planes), body, output),
+            Form::Predicted => self.parts.decode(body, output),
         }
-        self.kernel.gather(layout, &planes[..layout.count()], output);
-        Ok(())
     }
 }

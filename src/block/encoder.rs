@@ -1,10 +1,11 @@
 //! From a block's bytes to its body.
 
-use super::sample::{self, Guess};
-use super::{Header, MAX_GROWTH, Place, Version, plane_slices};
+use super::choice::{BodyWriter, CodedPart, Written};
+use super::{Header, MAX_GROWTH, Place, Version};
 use crate::buffer::Buffer;
 use crate::kernel::{Planes, SLACK};
-use crate::segment::{self, Effort, SegmentEncoder, Tally};
+use crate::predict::{Layout, PartEncoder};
+use crate::segment::{self, SegmentEncoder, Tally};
 use crate::{Kernel, Mode};
 
 /// A block whose body is written. Its header waits for the checksum of the block before.
@@ -15,6 +16,8 @@ pub(crate) struct Encoded {
     /// The version that the mode writes.
     pub(crate) version: Version,
     pub(crate) tally: Tally,
+    pub(crate) has_planes: bool,
+    pub(crate) has_prediction: bool,
 }
 
 impl Encoded {
@@ -23,95 +26,57 @@ impl Encoded {
     }
 }
 
-/// One way to code a block.
-#[derive(Clone, Copy)]
-struct Recipe {
-    guess: Guess,
-    effort: Effort,
-}
-
-impl Recipe {
-    /// Takes no plane for noise without counting it.
-    fn counting(planes: Option<Planes>, effort: Effort) -> Self {
-        Self { guess: Guess { planes, ..Guess::default() }, effort }
-    }
-}
-
 pub(crate) struct BlockEncoder {
-    kernel: Kernel,
     mode: Mode,
-    segments: SegmentEncoder,
-    planes: Buffer,
+    encoder: PartEncoder,
 }
 
 impl BlockEncoder {
     pub(crate) fn new(kernel: Kernel, mode: Mode) -> Self {
-        Self { kernel, mode, segments: SegmentEncoder::new(kernel), planes: Buffer::default() }
+        Self { mode, encoder: PartEncoder::new(kernel) }
     }
 
     /// Appends the body for `bytes` to `output`.
     pub(crate) fn encode(&mut self, bytes: &[u8], last: bool, output: &mut Buffer) -> Encoded {
+        self.encode_in_detail(bytes, last, output).0
+    }
+
+    /// Like [`BlockEncoder::encode`], and also gives the parts that were written.
+    pub(crate) fn encode_in_detail(
+        &mut self,
+        bytes: &[u8],
+        last: bool,
+        output: &mut Buffer,
+    ) -> (Encoded, Vec<CodedPart>) {
         let start = output.len();
-        output.room(bytes.len() + MAX_GROWTH + SLACK);
-        let content_crc = crc32fast::hash(bytes);
-        let (mut planes, mut tally) = match self.mode {
-            Mode::Plain => (None, self.segments.encode_plain(bytes, output)),
-            Mode::Fast | Mode::Best => {
-                let guess = sample::guess(self.kernel, bytes, &mut self.planes);
-                let mut recipe = Recipe { guess, effort: Effort::Quick };
-                if self.mode == Mode::Best {
-                    recipe = self.improve(recipe, bytes, output);
-                }
-                (recipe.guess.planes, self.follow(recipe, bytes, output))
-            }
+        output.reserve(bytes.len() + MAX_GROWTH + SLACK);
+        let encoder = &mut self.encoder;
+        let mut body = match self.mode {
+            Mode::Fast => BodyWriter { encoder, block: bytes, output }.fast(),
+            Mode::Best => BodyWriter { encoder, block: bytes, output }.best(),
+            Mode::Plain => Written::flat(encoder.segments.encode_plain(bytes, output)),
         };
         // This bounds the growth of any input, whatever the estimates made of it.
         if self.mode != Mode::Plain && output.len() - start > segment::HEADER_LEN + bytes.len() {
             output.truncate(start);
-            (planes, tally) = (None, SegmentEncoder::store(bytes, output));
+            body = Written::flat(SegmentEncoder::store(bytes, output));
         }
+        let Written { form, tally, parts } = body;
         let (original_len, body_len) = (bytes.len(), output.len() - start);
-        let header = Header { last, planes, original_len, body_len, checksum: 0 };
-        let version = if self.mode == Mode::Plain { Version::One } else { Version::LATEST };
-        Encoded { header, content_crc, version, tally }
-    }
-
-    fn follow(&mut self, recipe: Recipe, bytes: &[u8], output: &mut Buffer) -> Tally {
-        let Recipe { guess, effort } = recipe;
-        let mut encode = |plane: &[u8], is_noise| match is_noise {
-            true => SegmentEncoder::store(plane, output),
-            false => self.segments.encode(plane, effort, output),
+        let encoded = Encoded {
+            header: Header { last, form, original_len, body_len, checksum: 0 },
+            // Taken last, since coding fetches the bytes into the cache without waiting for them.
+            content_crc: crc32fast::hash(bytes),
+            version: self.mode.version(),
+            tally,
+            has_planes: parts.iter().any(|coded| coded.part.layout.rules.len() > 1),
+            has_prediction: parts.iter().any(|coded| !coded.part.layout.is_raw()),
         };
-        let Some(layout) = guess.planes else { return encode(bytes, guess.is_noise[0]) };
-        let mut planes = plane_slices(&mut self.planes, layout, bytes.len());
-        self.kernel.deal(layout, bytes, &mut planes[..layout.count()]);
-        let mut tally = Tally::default();
-        for (plane, is_noise) in planes.into_iter().zip(guess.is_noise) {
-            tally += encode(plane, is_noise);
-        }
-        tally
+        (encoded, parts)
     }
 
-    /// Codes the block in every layout, and then thoroughly in the most promising. `fast` is among
-    /// the recipes tried, so the result is never larger than its.
-    fn improve(&mut self, fast: Recipe, bytes: &[u8], scratch: &mut Buffer) -> Recipe {
-        let start = scratch.len();
-        let mut measure = |recipe| {
-            self.follow(recipe, bytes, scratch);
-            let size = scratch.len() - start;
-            scratch.truncate(start);
-            (size, recipe)
-        };
-        let flat = measure(Recipe::counting(None, Effort::Quick));
-        let planar = Planes::ALL.map(|it| measure(Recipe::counting(Some(it), Effort::Quick)));
-        let planar = smallest(planar);
-        let thorough = [flat, planar]
-            .map(|(_, quick)| measure(Recipe::counting(quick.guess.planes, Effort::Thorough)));
-        smallest([measure(fast), flat, planar, thorough[0], thorough[1]]).1
+    /// What `bytes` would be coded in without planes or prediction.
+    pub(crate) fn flat_size(&mut self, bytes: &[u8], scratch: &mut Buffer) -> usize {
+        self.encoder.size(&Layout::raw(Planes::FLAT), bytes, scratch)
     }
-}
-
-/// The first of the smallest.
-fn smallest<const N: usize>(trials: [(usize, Recipe); N]) -> (usize, Recipe) {
-    trials.into_iter().min_by_key(|&(size, _)| size).expect("there is a trial")
 }

@@ -2,12 +2,13 @@
 
 use super::{MAX_GROWTH, MAX_LEN};
 use crate::Defect;
-use crate::kernel::{Planes, Stride};
+use crate::kernel::{Planes, Side};
 
-const LAST: u8 = 0b0001;
+const LAST: u8 = 0b0_0001;
 /// These two bits hold the stride's logarithm.
-const STRIDE: u8 = 0b0110;
-const ROTATED: u8 = 0b1000;
+const STRIDE: u8 = 0b0_0110;
+const ROTATED: u8 = 0b0_1000;
+const PREDICTED: u8 = 0b1_0000;
 
 /// A version of the format. Each allows all that the one before does.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -29,11 +30,51 @@ impl Version {
     }
 }
 
+/// What a body holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Form {
+    /// A run of segments for each of these planes.
+    Planes(Planes),
+    /// Parts, each with a description of its own.
+    Predicted,
+}
+
+impl Form {
+    pub(crate) const FLAT: Self = Self::Planes(Planes::FLAT);
+
+    /// The form for `planes`, if the flags can describe them.
+    pub(super) fn planes(planes: Planes) -> Option<Self> {
+        let fits = matches!(
+            (planes.stride, planes.rotation),
+            (1, None) | (2 | 4 | 8, None | Some(Side::Before))
+        );
+        fits.then_some(Self::Planes(planes))
+    }
+
+    /// May leave flags unread, which then differ from [`Form::flags`].
+    fn parse(flags: u8, version: Version) -> Option<Self> {
+        if flags & PREDICTED != 0 {
+            return (version >= Version::Two).then_some(Self::Predicted);
+        }
+        let rotation = (flags & ROTATED != 0).then_some(Side::Before);
+        Self::planes(Planes { stride: 1 << ((flags & STRIDE) >> 1), rotation })
+    }
+
+    fn flags(self) -> u8 {
+        match self {
+            Self::Planes(Planes { stride, rotation }) => {
+                (stride.ilog2() as u8) << 1 | rotation.map_or(0, |_| ROTATED)
+            }
+            Self::Predicted => PREDICTED,
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Header {
     /// Whether the block ends its frame.
     pub(crate) last: bool,
-    pub(crate) planes: Option<Planes>,
+    pub(crate) form: Form,
     pub(crate) original_len: usize,
     pub(crate) body_len: usize,
     pub(crate) checksum: u32,
@@ -43,17 +84,11 @@ impl Header {
     pub(crate) const LEN: usize = 11;
 
     /// Checks every field against its limit, so the lengths are safe to allocate.
-    pub(crate) fn parse(bytes: [u8; Self::LEN], _version: Version) -> Result<Self, Defect> {
+    pub(crate) fn parse(bytes: [u8; Self::LEN], version: Version) -> Result<Self, Defect> {
         let [flags, o0, o1, o2, b0, b1, b2, checksum @ ..] = bytes;
-        let stride = match (flags & STRIDE) >> 1 {
-            0 => None,
-            1 => Some(Stride::Two),
-            2 => Some(Stride::Four),
-            _ => Some(Stride::Eight),
-        };
         let header = Self {
             last: flags & LAST != 0,
-            planes: stride.map(|stride| Planes { stride, rotated: flags & ROTATED != 0 }),
+            form: Form::parse(flags, version).ok_or(Defect::BlockFlags { flags })?,
             original_len: u32::from_le_bytes([o0, o1, o2, 0]) as usize,
             body_len: u32::from_le_bytes([b0, b1, b2, 0]) as usize,
             checksum: u32::from_le_bytes(checksum),
@@ -78,10 +113,7 @@ impl Header {
     }
 
     fn flags(self) -> u8 {
-        let planes = self.planes.map_or(0, |planes| {
-            (planes.count().ilog2() as u8) << 1 | if planes.rotated { ROTATED } else { 0 }
-        });
-        planes | if self.last { LAST } else { 0 }
+        self.form.flags() | if self.last { LAST } else { 0 }
     }
 
     /// The checksum of a block at `place` whose original bytes have the CRC-32 `content`.

@@ -30,7 +30,7 @@ pub use choice::Kernel;
 pub(crate) use choice::{Backend, specialize};
 pub(crate) use count::MAX_PIECE;
 pub(crate) use nodes::{Bitmap, Keep, NodeLoops, NodeSteps, Zeros};
-pub(crate) use planes::{Planes, Stride};
+pub(crate) use planes::{Change, Help, LAG_GROUP, MAX_POINTS, NOISE_MAGNITUDE, Planes, Side, Taps};
 pub(crate) use prefetch::Prefetch;
 pub(crate) use statistics::{Counts, Statistics};
 pub(crate) use vector::STEP;

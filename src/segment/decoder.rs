@@ -27,16 +27,7 @@ impl SegmentDecoder {
     }
 
     /// Reads segments from `body` until they have filled `output`.
-    pub(crate) fn decode(&mut self, body: &mut Body, output: &mut [u8]) -> Result<()> {
-        self.decode_front(body, output).map_err(|shortfall| shortfall.error)
-    }
-
-    /// Like [`SegmentDecoder::decode`], but a failure says how far it came.
-    pub(crate) fn decode_front(
-        &mut self,
-        body: &mut Body,
-        output: &mut [u8],
-    ) -> Result<(), Shortfall> {
+    pub(crate) fn decode(&mut self, body: &mut Body, output: &mut [u8]) -> Result<(), Shortfall> {
         run(self.kernel, body, output, &mut self.bitmaps)
     }
 }

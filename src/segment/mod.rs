@@ -75,18 +75,22 @@ impl<'a> Body<'a> {
         self.rest.is_empty()
     }
 
-    fn offset(&self) -> u64 {
+    pub(crate) fn offset(&self) -> u64 {
         self.end - self.rest.len() as u64
     }
 
-    fn take(&mut self, len: usize) -> Result<&'a [u8], Defect> {
+    pub(crate) fn take(&mut self, len: usize) -> Result<&'a [u8], Defect> {
         self.rest.split_off(..len).ok_or(Defect::BodyOverrun)
     }
 
-    fn take_header(&mut self) -> Result<(Kind, usize), Defect> {
-        let (&header, rest) = self.rest.split_first_chunk().ok_or(Defect::BodyOverrun)?;
+    pub(crate) fn take_array<const N: usize>(&mut self) -> Result<[u8; N], Defect> {
+        let (&array, rest) = self.rest.split_first_chunk().ok_or(Defect::BodyOverrun)?;
         self.rest = rest;
-        Kind::parse(header)
+        Ok(array)
+    }
+
+    fn take_header(&mut self) -> Result<(Kind, usize), Defect> {
+        Kind::parse(self.take_array()?)
     }
 
     /// Takes the next `len` bytes in place, if one stored segment holds exactly those.

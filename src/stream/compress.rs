@@ -79,14 +79,7 @@ impl Codec {
         mut writer: impl Write + Send,
     ) -> Result<Survey> {
         let stop = Stop::default();
-        let mut source = Chunker {
-            reader: stop.guard(reader),
-            flush_timeout: self.flush_timeout,
-            ahead: Buffer::default(),
-            latest_read: None,
-            offset: 0,
-            ended: false,
-        };
+        let mut source = Chunker::new(self, stop.guard(reader));
         let mut frame = FrameWriter::default();
         let mut sink = |encoded, block: &mut Buffer| {
             let offset = frame.survey.summary.compressed_bytes;
@@ -98,7 +91,7 @@ impl Codec {
     }
 }
 
-pub(super) struct IsLast(bool);
+pub(super) struct IsLast(pub(super) bool);
 
 impl Coder for BlockEncoder {
     type Job = IsLast;
@@ -118,7 +111,7 @@ impl Coder for BlockEncoder {
 }
 
 /// Cuts input into blocks, in the same places however the reader delivers it.
-struct Chunker<R> {
+pub(super) struct Chunker<R> {
     reader: R,
     flush_timeout: Option<Duration>,
     /// What was read past the previous block.
@@ -126,6 +119,13 @@ struct Chunker<R> {
     latest_read: Option<Instant>,
     offset: u64,
     ended: bool,
+}
+
+impl<R> Chunker<R> {
+    pub(super) fn new(codec: &Codec, reader: R) -> Self {
+        let (flush_timeout, ahead) = (codec.flush_timeout, Buffer::default());
+        Self { reader, flush_timeout, ahead, latest_read: None, offset: 0, ended: false }
+    }
 }
 
 impl<R: Read + Send> Source for Chunker<R> {

@@ -3,6 +3,7 @@
 mod adapters;
 mod compress;
 mod decompress;
+mod findings;
 mod frame_reader;
 mod frame_writer;
 mod pipeline;
@@ -14,6 +15,7 @@ pub(crate) mod threads;
 
 pub use adapters::{Decoder, Encoder};
 pub use decompress::list;
+pub use findings::Finding;
 pub use recover::{Condition, Recovery};
 pub use summary::{Summary, Survey};
 

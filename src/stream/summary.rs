@@ -44,6 +44,8 @@ pub struct Survey {
     pub summary: Summary,
     /// The blocks whose bytes are dealt into planes, as arrays of numbers.
     pub planar_blocks: u64,
+    /// The blocks in which some bytes are coded as their difference from a prediction.
+    pub predicted_blocks: u64,
     /// The runs of input that have a trie of their own.
     pub tries: u64,
     /// Of those, the ones whose root's bits are compressed once more.
@@ -56,7 +58,8 @@ impl Survey {
     /// Counts a block.
     pub(super) fn add(&mut self, block: &Encoded, place: Place) {
         self.summary.add(block.header, place);
-        self.planar_blocks += u64::from(block.header.planes.is_some());
+        self.planar_blocks += u64::from(block.has_planes);
+        self.predicted_blocks += u64::from(block.has_prediction);
         self.tries += block.tally.tries;
         self.nested_roots += block.tally.nested_roots;
         self.stored_bytes += block.tally.stored_bytes;

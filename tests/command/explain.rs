@@ -54,7 +54,7 @@ fn the_worked_examples() {
 fn the_json_fields() {
     let expected = json!({
         "bytes": 4, "distinct": 3, "entropy": 1.5, "average_code_length": 1.5,
-        "payload_bits": 6, "fixed_length_bits": 8, "compressed_bytes": 23,
+        "payload_bits": 6, "fixed_length_bits": 8, "compressed_bytes": 23, "arrays": [],
         "header": "01010000010101000010101000011",
         "symbols": [
             {"byte": 65, "label": "A", "count": 2, "probability": 0.5, "code": "0"},
@@ -73,7 +73,7 @@ fn the_json_fields() {
     }
     let nothing = json!({
         "bytes": 0, "distinct": 0, "entropy": 0.0, "average_code_length": 0.0, "payload_bits": 0,
-        "fixed_length_bits": 0, "compressed_bytes": 16, "header": "", "symbols": [], "merges": [],
+        "fixed_length_bits": 0, "compressed_bytes": 16, "arrays": [], "header": "", "symbols": [], "merges": [],
     });
     assert_eq!(report(b""), nothing);
 }
@@ -90,7 +90,8 @@ fn a_plain_file_holds_exactly_the_header_and_codes_shown() {
         bits.extend(input.iter().map(|&byte| codes[usize::from(byte)].unwrap()));
         let body = craft::segment(craft::SEQUENTIAL, input.len(), &craft::bits(&bits));
         sandbox.write("in", &input);
-        assert!(sandbox.ok("huff compress --plain < in") == craft::file(&input, &body));
+        let file = craft::Frame::of_version(1).block(craft::LAST, &input, &body).bytes;
+        assert!(sandbox.ok("huff compress --plain < in") == file);
         assert_eq!(report["compressed_bytes"], sandbox.ok("huff < in").len());
     }
 }
@@ -179,4 +180,30 @@ fn graphviz_draws_each_byte_as_text() {
             assert!(texts.iter().any(|text| text.starts_with(&start)), "{symbol}");
         }
     }
+}
+
+#[test]
+fn arrays_are_named_with_what_they_save() {
+    let grid = data::little_endian(&data::terrain(1201, 200, 1), 2);
+    let records = data::records(34, 9000, 2);
+    let input = [grid.clone(), records.clone()].concat();
+    let text = explain(&input, "");
+    assert!(text.contains("\nFound rows of 1,201 values, each of 2 bytes\nBytes are"), "{text}");
+    assert!(text.contains("\nFound records of 34 bytes\n"), "{text}");
+    assert!(text.lines().all(|line| line.chars().count() <= 80), "{text}");
+
+    let report = report(&grid);
+    let compressed = report["compressed_bytes"].as_u64().unwrap() - 16;
+    let flat = report["arrays"][0]["flat_bytes"].as_u64().unwrap();
+    let expected = json!([{
+        "record_bytes": 2, "row_records": 1201, "bytes": grid.len(),
+        "differences": true, "carries": true, "subtractions": false, "lookups": false,
+        "compressed_bytes": compressed, "flat_bytes": flat,
+    }]);
+    assert_eq!(report["arrays"], expected);
+    let one_trie = report["payload_bits"].as_u64().unwrap() / 8;
+    assert!(flat > 3 * compressed && flat < one_trie + 1000, "{flat}");
+    let saved = format!("saved, or {:.1}%", 100.0 * (flat - compressed) as f64 / flat as f64);
+    assert!(explain(&grid, "").replace('\n', " ").contains(&saved));
+    assert!(!explain(&data::skewed(50_000, 1), "").contains("Found"));
 }

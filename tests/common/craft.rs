@@ -5,6 +5,10 @@ pub const FRAME_HEADER: &[u8] = b"\x8fHUF\x02";
 pub const BLOCK_HEADER_LEN: usize = 11;
 
 pub const LAST: u8 = 1;
+pub const PREDICTED: u8 = 0x10;
+
+pub const AFTER: u8 = 1;
+pub const ROTATED: u8 = 2;
 
 pub const STORED: u8 = 0;
 pub const SEQUENTIAL: u8 = 1;
@@ -61,6 +65,42 @@ pub fn nested_zeros(levels: usize, len: usize) -> Vec<u8> {
     }
 }
 
+/// A part's description.
+pub fn part(len: usize, flags: u8, row: usize, rules: &[u8]) -> Vec<u8> {
+    let (stride, row) = ((rules.len() - 1) as u8, (row - 1) as u16);
+    [&three_bytes(usize::from(flags) << 20 | (len - 1))[..], &[stride], &row.to_le_bytes(), rules]
+        .concat()
+}
+
+/// A part whose residuals and tables are random, and so are its bytes. A rule has no role.
+pub fn random_part(
+    len: usize,
+    flags: u8,
+    row: usize,
+    rules: &[u8],
+    rng: &mut fastrand::Rng,
+) -> Vec<u8> {
+    let mut order: Vec<_> = (0..rules.len()).collect();
+    if flags & AFTER != 0 {
+        order.reverse();
+    }
+    let first = order.iter().position(|&plane| rules[plane] < 0x10).unwrap();
+    order.rotate_left(first);
+    let mut bytes = part(len, flags, row, rules);
+    for plane in order {
+        if rules[plane] >> 4 == 3 {
+            let marks = [(); 32].map(|()| rng.u8(..) & rng.u8(..) & rng.u8(..));
+            bytes.extend(marks);
+            bytes.extend((0..marks.iter().map(|it| it.count_ones()).sum()).map(|_| rng.u8(..)));
+        }
+        let residuals: Vec<_> = (plane..len).step_by(rules.len()).map(|_| rng.u8(..)).collect();
+        if !residuals.is_empty() {
+            bytes.extend(stored(&residuals));
+        }
+    }
+    bytes
+}
+
 pub fn block_header(flags: u8, original_len: usize, body_len: usize, checksum: u32) -> Vec<u8> {
     [&[flags][..], &three_bytes(original_len), &three_bytes(body_len), &checksum.to_le_bytes()]
         .concat()
@@ -74,7 +114,11 @@ pub struct Frame {
 
 impl Frame {
     pub fn new() -> Self {
-        Self { bytes: FRAME_HEADER.to_vec(), offset: 0, previous_checksum: 0 }
+        Self::of_version(2)
+    }
+
+    pub fn of_version(version: u8) -> Self {
+        Self { bytes: [MAGIC, &[version]].concat(), offset: 0, previous_checksum: 0 }
     }
 
     /// Adds a block with the checksum of `original`, whatever `body` holds.
@@ -90,6 +134,11 @@ impl Frame {
 /// A frame of one block.
 pub fn file(original: &[u8], body: &[u8]) -> Vec<u8> {
     Frame::new().block(LAST, original, body).bytes
+}
+
+/// The same, for a body of parts.
+pub fn predicted(original: &[u8], body: &[u8]) -> Vec<u8> {
+    Frame::new().block(LAST | PREDICTED, original, body).bytes
 }
 
 /// The blocks of one frame, each with its header.

@@ -67,13 +67,58 @@ impl Element {
     }
 }
 
+/// The low `width` bytes of each number.
+pub fn little_endian(numbers: &[i64], width: usize) -> Vec<u8> {
+    numbers.iter().flat_map(|number| number.to_le_bytes().into_iter().take(width)).collect()
+}
+
+/// Each number plus all those a multiple of `lag` before it.
+pub fn summed(mut numbers: Vec<i64>, lag: usize) -> Vec<i64> {
+    for index in lag..numbers.len() {
+        numbers[index] += numbers[index - lag];
+    }
+    numbers
+}
+
+/// Numbers from `-reach` to `reach`, each as likely as the next.
+pub fn steps(reach: i64, count: usize, seed: u64) -> Vec<i64> {
+    let mut rng = Rng::with_seed(seed);
+    (0..count).map(|_| rng.i64(-reach..=reach)).collect()
+}
+
+/// Numbers about zero, each size half as likely as the one below.
+pub fn errors(count: usize, seed: u64) -> Vec<i64> {
+    let mut rng = Rng::with_seed(seed);
+    (0..count).map(|_| i64::from(rng.u64(..).leading_zeros()) * [1, -1][rng.usize(..2)]).collect()
+}
+
+/// A grid in which each number is off the plane through the three before and above it by `errors`.
+pub fn terrain(width: usize, height: usize, seed: u64) -> Vec<i64> {
+    summed(summed(errors(width * height, seed), 1), width)
+}
+
+/// Records in which each byte wanders on its own, by up to 1 from one record to the next.
+pub fn records(stride: usize, count: usize, seed: u64) -> Vec<u8> {
+    let mut numbers = steps(1, stride * count, seed);
+    numbers.iter_mut().zip(steps(128, stride, !seed)).for_each(|(first, start)| *first = start);
+    little_endian(&summed(numbers, stride), 1)
+}
+
+/// Prices of up to about 2, as 64-bit floats.
+pub fn prices(count: usize, seed: u64) -> Vec<u8> {
+    steps(100, count, seed)
+        .into_iter()
+        .flat_map(|cents| ((cents + 101) as f64 / 100.0).to_le_bytes())
+        .collect()
+}
+
 /// A few stretches of different kinds, with up to `max_len` bytes in all.
 pub fn assorted(max_len: usize, seed: u64) -> Vec<u8> {
     let mut rng = Rng::with_seed(seed);
     let stretches = rng.usize(1..=4);
     let stretch = |_| {
         let (len, seed) = (rng.usize(..=max_len / stretches) >> rng.u32(..6), rng.u64(..));
-        match rng.u8(..8) {
+        match rng.u8(..12) {
             0 => noise(len, seed),
             1 => skewed_from(rng.u8(..192), len, seed),
             2 => mostly_a(2 << rng.u32(..12), len, seed),
@@ -84,6 +129,19 @@ pub fn assorted(max_len: usize, seed: u64) -> Vec<u8> {
                 generate(len, seed, |rng| first.wrapping_add(rng.u8(..=largest)))
             }
             6 => generate(len, seed, |rng| if rng.bool() { 0 } else { rng.u8(..) & rng.u8(..) }),
+            7 => {
+                let stride = rng.usize(1..40);
+                records(stride, len / stride, seed)
+            }
+            8 => {
+                let (row, width) = (rng.usize(2..300), rng.usize(1..5));
+                let mut grid = little_endian(&terrain(row, len / row / width, seed), width);
+                if rng.bool() {
+                    grid.chunks_mut(width).for_each(<[u8]>::reverse);
+                }
+                grid
+            }
+            9 => prices(len / 8, seed),
             _ => Element::ALL[rng.usize(..6)].array(len, seed),
         }
     };

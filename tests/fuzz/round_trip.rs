@@ -15,11 +15,18 @@ use libfuzzer_sys::fuzz_target;
 const MAX_LEN: usize = 40_000;
 
 fuzz_target!(|data: &[u8]| {
-    let [mode, repeats, rest @ ..] = data else { return };
+    let [mode, repeats, stride, row, rest @ ..] = data else { return };
     // Repeating each half lets a short input reach several segments and tiles.
     let (first, second) = rest.split_at(rest.len() / 2);
     let repeats = usize::from(*repeats).min(MAX_LEN / rest.len().max(1)).max(1);
-    let input = [first.repeat(repeats), second.repeat(repeats)].concat();
+    let mut input = [first.repeat(repeats), second.repeat(repeats)].concat();
+    // Running sums make records and rows of it. A lag of 0 leaves it as it is.
+    let stride = usize::from(*stride % 64);
+    for lag in [stride, stride * usize::from(*row)].into_iter().filter(|&lag| lag > 0) {
+        for index in lag..input.len() {
+            input[index] = input[index].wrapping_add(input[index - lag]);
+        }
+    }
     let mode = match mode % 16 {
         0 => Mode::Best,
         1 => Mode::Plain,

@@ -143,12 +143,17 @@ fn blocks_out_of_place_never_give_a_range_wrong_bytes() {
 #[test]
 fn what_a_buffer_held_before_never_comes_out() {
     let secret = data::skewed(4000, 1);
-    for (flags, planes) in [(0, 1), (0b010, 2)] {
+    for (flags, planes) in [(0, 1), (0b010, 2), (craft::PREDICTED, 1), (craft::PREDICTED, 5)] {
         let plane = |index| {
             craft::stored(&secret.iter().copied().skip(index).step_by(planes).collect::<Vec<_>>())
         };
-        let body = (0..planes).map(plane).collect::<Vec<_>>().concat();
-        for short_body in [vec![], craft::stored(&secret[..1]), plane(0)[..1000].to_vec()] {
+        let mut body = (0..planes).map(plane).collect::<Vec<_>>().concat();
+        if flags == craft::PREDICTED {
+            body.splice(..0, craft::part(secret.len(), 0, 1, &vec![0; planes]));
+        }
+        for short_body in
+            [vec![], craft::stored(&secret[..1]), body[..1000].to_vec(), body[..3900].to_vec()]
+        {
             let frame = craft::Frame::new().block(flags, &secret, &body);
             let file = frame.block(flags | craft::LAST, &secret, &short_body).bytes;
             for codec in codecs() {

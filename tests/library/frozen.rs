@@ -1,4 +1,4 @@
-//! Files of format version 1, which must open forever. Add to them, and never change one.
+//! Files of every format version, which must open forever. Add to them, and never change one.
 
 use std::collections::BTreeSet;
 
@@ -7,12 +7,16 @@ use crate::reference::{self, Feature};
 
 /// Each file's name and CRC-32, and the length and CRC-32 of its original.
 const FROZEN: &[(&str, u32, usize, u32)] = &[
+    ("both-versions", 0x064ba3a0, 1_212, 0xd123611d),
     ("deepest-tries", 0xff65efe6, 108, 0xfeff6a42),
     ("empty", 0x0afe0959, 0, 0x00000000),
+    ("every-difference", 0xd2d427c3, 258, 0x706193eb),
+    ("every-lookup", 0x5a7cfa6c, 111, 0xab51e145),
     ("every-plane-layout", 0xf076dc24, 801, 0x5f3d2bea),
     ("floats", 0xd1c3828c, 2_001, 0xd3b6dec4),
     ("frames-and-padding", 0x52258cd7, 265, 0x80f2c2d3),
     ("full-blocks", 0x5bdbc549, 2_097_229, 0x809c7ed1),
+    ("grid", 0xcd74b91f, 4_880, 0x1d4682e1),
     ("nested", 0x78070d1a, 3_000, 0xf4e27a35),
     ("nested-three-deep", 0xa10541a7, 40_001, 0xea69eb71),
     ("node-ordered", 0xada449b6, 1_500, 0x411092ff),
@@ -21,7 +25,9 @@ const FROZEN: &[(&str, u32, usize, u32)] = &[
     ("plain", 0xeb8257f3, 11, 0x9ae96b5f),
     ("sequential", 0x31021d0f, 300, 0x9656fcd3),
     ("stored", 0x141c8cae, 40, 0xfe96a989),
+    ("table", 0xa7752824, 48_000, 0xc216e472),
     ("tiles", 0x5029af95, 33_000, 0x53d61a35),
+    ("unusual-parts", 0x46b15302, 101, 0xcd2e0d9e),
     ("unusual-segments", 0x94952078, 232, 0x2939483c),
 ];
 
@@ -54,6 +60,17 @@ fn they_cover_the_format() {
     expected.extend((1..=8).map(|width| Packed { width }));
     for stride in [2, 4, 8] {
         expected.extend([false, true].map(|rotated| Planes { stride, rotated }));
+    }
+    expected.extend([
+        Version { number: 1 },
+        Version { number: 2 },
+        SeveralParts,
+        EmptyPlane,
+        LongRow,
+    ]);
+    expected.extend((0..5).flat_map(|lags| (0..4).map(move |role| Rule { lags, role })));
+    for after in [false, true] {
+        expected.extend([false, true].map(|rotated| Part { after, rotated }));
     }
     let features = files().flat_map(|file| reference::decode(&file).unwrap().features);
     assert_eq!(features.collect::<BTreeSet<_>>(), expected);

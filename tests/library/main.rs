@@ -7,6 +7,7 @@ mod damage;
 mod examples;
 mod failures;
 mod frozen;
+mod prediction;
 #[path = "../common/properties.rs"]
 mod properties;
 mod ranges;

@@ -73,10 +73,14 @@ fn trailing_data() {
 
 #[test]
 fn block_flags() {
-    for flags in [0x09, 0x11, 0x21, 0x41, 0x81] {
+    for flags in [0x09, 0x13, 0x15, 0x19, 0x21, 0x41, 0x81] {
         rejects(&Frame::new().block(flags, b"", b"").bytes, Defect::BlockFlags { flags }, BLOCK);
     }
     accepts(&Frame::new().block(0x0f, b"", b"").bytes);
+    accepts(&predicted(b"", b""));
+    let too_early = Frame::of_version(1).block(LAST | PREDICTED, b"", b"").bytes;
+    rejects(&too_early, Defect::BlockFlags { flags: 0x11 }, BLOCK);
+    rejects(&[predicted(b"", b""), too_early].concat(), Defect::BlockFlags { flags: 0x11 }, 21);
 }
 
 #[test]
@@ -129,6 +133,68 @@ fn checksum() {
     let mut cut_and_flagged = Frame::new().block(0, b"hello", &stored(b"hello")).bytes;
     cut_and_flagged[BLOCK as usize] = LAST;
     rejects(&cut_and_flagged, Defect::Checksum, BLOCK);
+}
+
+/// One zero, as a part with these flags and rules, of which the first has no role.
+fn zero_as_a_part(flags: u8, rules: &[u8]) -> Vec<u8> {
+    predicted(&[0], &[part(1, flags, 1, rules), stored(&[0])].concat())
+}
+
+#[test]
+fn part_flags() {
+    (0..4).for_each(|flags| accepts(&zero_as_a_part(flags, &[0])));
+    for flags in 4..16 {
+        rejects(&zero_as_a_part(flags, &[0]), Defect::PartFlags { flags }, SEGMENT);
+    }
+}
+
+#[test]
+fn part_length() {
+    let zeros = |len| [part(len, 0, 1, &[0]), run(0, len)].concat();
+    accepts(&predicted(&[0; 5], &[zeros(3), zeros(2)].concat()));
+    let too_long = predicted(&[0; 5], &[zeros(3), zeros(3)].concat());
+    rejects(&too_long, Defect::PartLength { length: 3 }, SEGMENT + 12);
+}
+
+#[test]
+fn plane_rule() {
+    accepts(&zero_as_a_part(0, &[0x04, 0x24]));
+    for rule in [0x05, 0x0f, 0x15, 0x40, 0xf0] {
+        rejects(&zero_as_a_part(0, &[0, rule]), Defect::PlaneRule { rule }, SEGMENT);
+    }
+}
+
+#[test]
+fn neighbour_cycle() {
+    accepts(&zero_as_a_part(0, &[0x11, 0x01, 0x20]));
+    for rules in [&[0x10][..], &[0x30], &[0x11, 0x21, 0x20]] {
+        rejects(&zero_as_a_part(0, rules), Defect::NeighbourCycle, SEGMENT);
+    }
+}
+
+#[test]
+fn a_part_that_is_cut_or_has_more() {
+    // The second plane is empty, and still has its table.
+    let table = [&[0b11][..], &[0; 31], b"ab"].concat();
+    let body = [part(1, 0, 1, &[0, 0x30]), stored(&[0]), table].concat();
+    accepts(&predicted(&[0], &body));
+    for len in 0..body.len() {
+        let within = [0, 8, 12].into_iter().rfind(|&start| start <= len).unwrap();
+        rejects(&predicted(&[0], &body[..len]), Defect::BodyOverrun, SEGMENT + within as u64);
+    }
+    rejects(&predicted(&[0], &[body, vec![0]].concat()), Defect::BodyLeftover, BLOCK);
+}
+
+#[test]
+fn what_a_later_version_may_use_says_so() {
+    for defect in [
+        Defect::BlockFlags { flags: 0x20 },
+        Defect::PartFlags { flags: 4 },
+        Defect::PlaneRule { rule: 5 },
+        Defect::SegmentKind { kind: 4 },
+    ] {
+        assert!(defect.to_string().starts_with("damaged, or needs a newer huff: "), "{defect}");
+    }
 }
 
 #[test]

@@ -3,6 +3,8 @@
 //! It shares nothing with the library, so agreement between the two is evidence for both. It
 //! prefers being obvious to being fast, and no input makes it panic.
 
+mod parts;
+
 use std::collections::BTreeSet;
 use std::sync::LazyLock;
 
@@ -27,6 +29,10 @@ pub enum Rejection {
     BodyOverrun,
     BodyLeftover,
     Checksum,
+    PartFlags,
+    PartLength,
+    PlaneRule,
+    NeighbourCycle,
     SegmentKind,
     SegmentLength,
     TrieTooDeep,
@@ -36,10 +42,17 @@ pub enum Rejection {
     Padding,
 }
 
-/// A part of the format that a file uses. Planes and packed nodes count only if they give bytes.
+/// Something in the format that a file uses. `Planes` is for a block's flags only. It and `Packed`
+/// count only if they give bytes, but a `Rule` counts even if its plane is empty.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Feature {
+    Version { number: u8 },
     Planes { stride: usize, rotated: bool },
+    Part { after: bool, rotated: bool },
+    Rule { lags: u8, role: u8 },
+    SeveralParts,
+    EmptyPlane,
+    LongRow,
     Stored,
     Sequential,
     NodeOrdered,
@@ -100,10 +113,12 @@ fn read_file(
         for byte in MAGIC {
             require(file.bytes(1)? == [byte], not_a_frame)?;
         }
-        require(matches!(file.number(1)?, 1 | 2), Rejection::UnknownVersion)?;
+        let version = file.number(1)? as u8;
+        require(matches!(version, 1 | 2), Rejection::UnknownVersion)?;
+        features.insert(Feature::Version { number: version });
         let (mut offset, mut previous) = (0, 0);
         loop {
-            let block = read_block(&mut file, offset, previous, &mut features)?;
+            let block = read_block(&mut file, version, offset, previous, &mut features)?;
             let last = block.last;
             offset += block.bytes.len() as u64;
             // The field equals this once `accept` has checked or corrected it.
@@ -125,6 +140,7 @@ fn read_file(
 
 fn read_block(
     file: &mut Reader,
+    version: u8,
     offset: u64,
     previous: u32,
     features: &mut BTreeSet<Feature>,
@@ -132,7 +148,9 @@ fn read_block(
     let flags = file.number(1)? as u8;
     // No planes is the same as one plane with a stride of 1.
     let (last, stride, rotated) = (flags & 1 != 0, 1 << ((flags >> 1) & 3), flags & 8 != 0);
-    require(flags >> 4 == 0 && (stride > 1 || !rotated), Rejection::BlockFlags)?;
+    let predicted = flags & 16 != 0;
+    require(flags >> 5 == 0 && (stride > 1 || !rotated), Rejection::BlockFlags)?;
+    require(!predicted || (version == 2 && stride == 1 && !rotated), Rejection::BlockFlags)?;
     let n = file.number(3)?;
     require(n <= MAX_ORIGINAL_LENGTH && (n > 0 || last), Rejection::BlockLength)?;
     let body_length = file.number(3)?;
@@ -144,15 +162,8 @@ fn read_block(
     features.extend((n > 0 && stride > 1).then_some(Feature::Planes { stride, rotated }));
 
     let mut body = Body { reader, features };
-    let mut planes = Vec::new();
-    for p in 0..stride {
-        planes.push(body.run((p..n).step_by(stride).len(), 0)?);
-    }
+    let bytes = if predicted { body.parts(n)? } else { body.planes(n, stride, rotated)? };
     require(body.reader.rest().is_empty(), Rejection::BodyLeftover)?;
-    let mut bytes: Vec<u8> = (0..n).map(|i| planes[i % stride][i / stride]).collect();
-    if rotated {
-        bytes = (0..n).map(|i| (bytes[i] >> 1) | (bytes[(i + 1) % n] << 7)).collect();
-    }
     let checksum = crc32(&[&bytes, &offset.to_le_bytes(), &previous.to_le_bytes(), &[flags]]);
     Ok(Block { bytes, last, checksum, checksum_field, checksum_position })
 }
@@ -190,6 +201,19 @@ struct Body<'a> {
 }
 
 impl Body<'_> {
+    /// Reads the `n` bytes of a block that is not predicted.
+    fn planes(&mut self, n: usize, stride: usize, rotated: bool) -> Result<Vec<u8>, Rejection> {
+        let mut planes = Vec::new();
+        for p in 0..stride {
+            planes.push(self.run((p..n).step_by(stride).len(), 0)?);
+        }
+        let mut bytes: Vec<u8> = (0..n).map(|i| planes[i % stride][i / stride]).collect();
+        if rotated {
+            bytes = (0..n).map(|i| (bytes[i] >> 1) | (bytes[(i + 1) % n] << 7)).collect();
+        }
+        Ok(bytes)
+    }
+
     /// Reads a run of segments that gives `length` bytes, inside `enclosing` nested segments.
     fn run(&mut self, length: usize, enclosing: usize) -> Result<Vec<u8>, Rejection> {
         let mut bytes = Vec::new();

@@ -1,231 +1,244 @@
-//! The plane shuffles, written once over any vector of bytes.
+//! The loops over planes and their residuals, each written once over [`Lanes`].
+//!
+//! They index safely, so a back end adds nothing but its operations on one register.
 
-// Only the vector back ends use the shuffles, and some CPUs have none.
-#![cfg_attr(not(any(target_arch = "x86_64", target_arch = "aarch64")), allow(dead_code))]
+#![forbid(unsafe_code)]
 
-mod portable;
+mod lanes;
+mod measures;
+mod residuals;
+mod shuffles;
+mod transposes;
 
 use std::ops::Range;
 
+pub(super) use lanes::Lanes;
+use lanes::Portable;
+pub(crate) use measures::{LAG_GROUP, MAX_POINTS, NOISE_MAGNITUDE};
+pub(crate) use residuals::{Change, Help, Taps};
+
 use super::Kernel;
 
-/// The size of an array's elements, and so the number of planes.
+/// Where the next less significant byte of a number lies.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Stride {
-    Two = 2,
-    Four = 4,
-    Eight = 8,
+pub(crate) enum Side {
+    /// As in little-endian numbers.
+    Before,
+    /// As in big-endian numbers.
+    After,
 }
 
-/// A way to deal a block into planes: byte `i` goes to plane `i % stride`.
+impl Side {
+    pub(crate) const BOTH: [Self; 2] = [Self::Before, Self::After];
+
+    /// From a byte's position to its neighbour's.
+    pub(crate) fn step(self) -> isize {
+        match self {
+            Self::Before => -1,
+            Self::After => 1,
+        }
+    }
+}
+
+/// A way to deal bytes into planes: byte `i` goes to plane `i % stride`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Planes {
-    pub(crate) stride: Stride,
-    /// Whether the block is first rotated left by one bit, as one little-endian number.
-    pub(crate) rotated: bool,
+    /// The length of a record, and so the number of planes.
+    pub(crate) stride: usize,
+    /// Whether each byte first moves left by one bit, and takes the top bit of the byte on this
+    /// side. The bytes form a ring for that.
+    pub(crate) rotation: Option<Side>,
 }
 
 impl Planes {
-    /// Every layout, the simpler ones first.
-    pub(crate) const ALL: [Self; 6] = [
-        Self { stride: Stride::Two, rotated: false },
-        Self { stride: Stride::Two, rotated: true },
-        Self { stride: Stride::Four, rotated: false },
-        Self { stride: Stride::Four, rotated: true },
-        Self { stride: Stride::Eight, rotated: false },
-        Self { stride: Stride::Eight, rotated: true },
-    ];
+    /// The bytes as they are.
+    pub(crate) const FLAT: Self = Self::straight(1);
 
-    /// The most planes that a layout has.
-    pub(crate) const MAX: usize = Stride::Eight as usize;
+    pub(crate) const MAX_STRIDE: usize = 256;
 
-    pub(crate) fn count(self) -> usize {
-        self.stride as usize
+    pub(crate) const fn straight(stride: usize) -> Self {
+        Self { stride, rotation: None }
     }
 
-    /// The length of one plane of a block.
-    pub(crate) fn plane_len(self, plane: usize, block_len: usize) -> usize {
-        block_len.saturating_sub(plane).div_ceil(self.count())
+    /// Whether these are straight planes of numbers that might be floats.
+    pub(crate) fn may_rotate(self) -> bool {
+        matches!(self, Self { stride: 2 | 4 | 8, rotation: None })
     }
-}
 
-/// The operations on one register that the shuffles need.
-pub(super) trait Lanes {
-    type Register: Copy;
-    /// The bytes in a register.
-    const LEN: usize;
+    /// The planes of the widest numbers, up to 8 bytes, that keep their place from record to record.
+    pub(crate) fn aligned(self) -> Self {
+        Self::straight(1 << self.stride.trailing_zeros().min(3))
+    }
 
-    /// Loads the front of `bytes`.
-    fn load(&self, bytes: &[u8]) -> Self::Register;
-    /// Stores to the front of `bytes`.
-    fn store(&self, register: Self::Register, bytes: &mut [u8]);
-    /// The bytes at even positions, and those at odd positions.
-    fn unzip(&self, pair: [Self::Register; 2]) -> [Self::Register; 2];
-    /// The reverse of [`Lanes::unzip`].
-    fn zip(&self, pair: [Self::Register; 2]) -> [Self::Register; 2];
-    /// `bytes << 1 | below >> 7` in each lane.
-    fn shift_up(&self, bytes: Self::Register, below: Self::Register) -> Self::Register;
-    /// `bytes >> 1 | above << 7` in each lane.
-    fn shift_down(&self, bytes: Self::Register, above: Self::Register) -> Self::Register;
-}
+    /// The length of one plane of `len` bytes in all.
+    pub(crate) fn plane_len(self, plane: usize, len: usize) -> usize {
+        len.saturating_sub(plane).div_ceil(self.stride)
+    }
 
-/// Implements [`Vector::deal`](super::vector::Vector::deal).
-#[inline(always)]
-pub(super) fn deal<L: Lanes>(
-    lanes: &L,
-    layout: Planes,
-    block: &[u8],
-    planes: &mut [&mut [u8]],
-) -> Range<usize> {
-    match layout.stride {
-        Stride::Two => deal_to::<L, 2>(lanes, layout.rotated, block, planes),
-        Stride::Four => deal_to::<L, 4>(lanes, layout.rotated, block, planes),
-        Stride::Eight => deal_to::<L, 8>(lanes, layout.rotated, block, planes),
+    /// The positions in `len` bytes that lie outside `records`, each with its plane and record.
+    fn outside(self, records: Range<usize>, len: usize) -> impl Iterator<Item = [usize; 3]> {
+        let others = (0..records.start).chain(records.end..len.div_ceil(self.stride));
+        others.flat_map(move |record| {
+            let positions = record * self.stride..len.min((record + 1) * self.stride);
+            positions.enumerate().map(move |(plane, position)| [position, plane, record])
+        })
     }
 }
 
-#[inline(always)]
-fn deal_to<L: Lanes, const N: usize>(
-    lanes: &L,
-    rotated: bool,
-    block: &[u8],
-    planes: &mut [&mut [u8]],
-) -> Range<usize> {
-    let round = N * L::LEN;
-    let rounds = block.len() / round;
-    let planes: &mut [_; N] = planes.try_into().expect("a plane for each position");
-    // The first round has no byte before it to take a bit from.
-    for index in 1..rounds {
-        let source = &block[index * round - 1..][..round + 1];
-        let mut registers = [lanes.load(source); N];
-        for (i, register) in registers.iter_mut().enumerate() {
-            *register = lanes.load(&source[i * L::LEN + 1..]);
-            if rotated {
-                *register = lanes.shift_up(*register, lanes.load(&source[i * L::LEN..]));
-            }
-        }
-        for _ in 0..N.ilog2() {
-            let before = registers;
-            for i in 0..N / 2 {
-                [registers[i], registers[N / 2 + i]] =
-                    lanes.unzip([before[2 * i], before[2 * i + 1]]);
-            }
-        }
-        for i in 0..N {
-            lanes.store(registers[i], &mut planes[i][index * L::LEN..]);
-        }
+/// The position `step` on from `position`, in a ring of `len`.
+fn around(position: usize, step: isize, len: usize) -> usize {
+    match position.checked_add_signed(step) {
+        None => len - 1,
+        Some(next) if next == len => 0,
+        Some(next) => next,
     }
-    rounds.min(1) * round..rounds * round
-}
-
-/// Implements [`Vector::gather`](super::vector::Vector::gather).
-#[inline(always)]
-pub(super) fn gather<L: Lanes>(
-    lanes: &L,
-    layout: Planes,
-    planes: &[&[u8]],
-    block: &mut [u8],
-) -> usize {
-    match layout.stride {
-        Stride::Two => gather_from::<L, 2>(lanes, layout.rotated, planes, block),
-        Stride::Four => gather_from::<L, 4>(lanes, layout.rotated, planes, block),
-        Stride::Eight => gather_from::<L, 8>(lanes, layout.rotated, planes, block),
-    }
-}
-
-#[inline(always)]
-fn gather_from<L: Lanes, const N: usize>(
-    lanes: &L,
-    rotated: bool,
-    planes: &[&[u8]],
-    block: &mut [u8],
-) -> usize {
-    let round = N * L::LEN;
-    // Each round takes a bit from the byte after it.
-    let rounds = block.len().saturating_sub(1) / round;
-    let planes: [_; N] = planes.try_into().expect("a plane for each position");
-    for (index, target) in block.chunks_exact_mut(round).take(rounds).enumerate() {
-        let row = index * L::LEN;
-        let mut above = lanes.load(&planes[0][row + 1..]);
-        let mut registers = [above; N];
-        for i in (0..N).rev() {
-            let bytes = lanes.load(&planes[i][row..]);
-            registers[i] = if rotated { lanes.shift_down(bytes, above) } else { bytes };
-            above = bytes;
-        }
-        for _ in 0..N.ilog2() {
-            let before = registers;
-            for i in 0..N / 2 {
-                [registers[2 * i], registers[2 * i + 1]] =
-                    lanes.zip([before[i], before[N / 2 + i]]);
-            }
-        }
-        for (i, &register) in registers.iter().enumerate() {
-            lanes.store(register, &mut target[i * L::LEN..]);
-        }
-    }
-    rounds * round
 }
 
 impl Kernel {
-    /// Deals `block` out to the fronts of `planes`, one for each position in the stride.
-    pub(crate) fn deal(self, layout: Planes, block: &[u8], planes: &mut [&mut [u8]]) {
-        let done = self.vector.map_or(0..0, |vector| vector.deal(layout, block, planes));
-        portable::deal(layout, block, 0..done.start, planes);
-        portable::deal(layout, block, done.end..block.len(), planes);
+    /// Deals `bytes` out to the fronts of `planes`, one for each position in the stride.
+    pub(crate) fn deal(self, layout: Planes, bytes: &[u8], planes: &mut [&mut [u8]]) {
+        let done = self.plane_loops().deal(layout, bytes, planes);
+        layout.outside(done, bytes.len()).for_each(|[position, plane, record]| {
+            let rotated = |side: Side| {
+                bytes[position] << 1 | bytes[around(position, side.step(), bytes.len())] >> 7
+            };
+            planes[plane][record] = layout.rotation.map_or(bytes[position], rotated);
+        });
     }
 
     /// The reverse of [`Kernel::deal`].
-    pub(crate) fn gather(self, layout: Planes, planes: &[&[u8]], block: &mut [u8]) {
-        let done = self.vector.map_or(0, |vector| vector.gather(layout, planes, block));
-        portable::gather(layout, planes, done, block);
+    pub(crate) fn gather(self, layout: Planes, planes: &[&[u8]], bytes: &mut [u8]) {
+        let (done, len) = (self.plane_loops().gather(layout, planes, bytes), bytes.len());
+        layout.outside(done, len).for_each(|[position, plane, record]| {
+            let dealt = planes[plane][record];
+            let rotated = |side: Side| {
+                let above = around(position, -side.step(), len);
+                dealt >> 1 | planes[above % layout.stride][above / layout.stride] << 7
+            };
+            bytes[position] = layout.rotation.map_or(dealt, rotated);
+        });
+    }
+
+    /// Changes each of `bytes` by the difference that `taps` give at its position.
+    pub(crate) fn apply(self, change: Change, taps: Taps, bytes: &mut [u8]) {
+        self.plane_loops().apply(change, taps, bytes);
+    }
+
+    /// Adds to each byte in turn the one `lag` before it, which undoes a difference at that lag.
+    pub(crate) fn running_sum(self, lag: usize, bytes: &mut [u8]) {
+        assert!(lag > 0);
+        self.plane_loops().running_sum(lag, bytes);
+    }
+
+    /// The sum of log₂(1 + |r|) over signed residuals, in sixteenths. It is a quick stand-in for
+    /// their entropy, which ranks them rightly as long as they gather about zero.
+    pub(crate) fn magnitude(self, residuals: &[u8]) -> u64 {
+        self.plane_loops().magnitude(residuals)
+    }
+
+    /// For each lag, how far the bytes at `points` are from those that lag before them: from 0 for
+    /// equal bytes to 7 for unrelated ones, summed over at most [`MAX_POINTS`]. The lags count
+    /// down, and the last of `distances` is for a lag of 1.
+    pub(crate) fn distances(
+        self,
+        bytes: &[u8],
+        points: &[usize],
+        distances: &mut [[u8; LAG_GROUP]],
+    ) {
+        assert!(points.len() <= MAX_POINTS);
+        self.plane_loops().distances(bytes, points, distances);
+    }
+
+    fn plane_loops(self) -> &'static dyn PlaneLoops {
+        self.vector.map_or(&Portable::<16>, |vector| vector)
     }
 }
 
+/// The loops, compiled for one back end. `deal` and `gather` return the records that they did.
 pub(super) trait PlaneLoops {
-    /// Returns the part of `block` that it has dealt.
-    fn deal(&self, layout: Planes, block: &[u8], planes: &mut [&mut [u8]]) -> Range<usize>;
-
-    /// Returns how much of the front of `block` it has filled.
-    fn gather(&self, layout: Planes, planes: &[&[u8]], block: &mut [u8]) -> usize;
+    fn deal(&self, layout: Planes, bytes: &[u8], planes: &mut [&mut [u8]]) -> Range<usize>;
+    fn gather(&self, layout: Planes, planes: &[&[u8]], bytes: &mut [u8]) -> Range<usize>;
+    fn apply(&self, change: Change, taps: Taps, bytes: &mut [u8]);
+    fn running_sum(&self, lag: usize, bytes: &mut [u8]);
+    fn magnitude(&self, residuals: &[u8]) -> u64;
+    fn distances(&self, bytes: &[u8], points: &[usize], distances: &mut [[u8; LAG_GROUP]]);
 }
 
-#[allow(unused_macros, reason = "some CPUs have no vector back end")]
-macro_rules! implement_plane_loops {
-    ($backend:ty, $features:literal) => {
-        const _: () = {
-            use std::ops::Range;
-
-            use $crate::kernel::planes::{self, PlaneLoops, Planes};
-
-            #[target_feature(enable = $features)]
-            fn deal(
-                lanes: &$backend,
-                layout: Planes,
-                block: &[u8],
-                to: &mut [&mut [u8]],
-            ) -> Range<usize> {
-                planes::deal(lanes, layout, block, to)
-            }
-
-            #[target_feature(enable = $features)]
-            fn gather(lanes: &$backend, layout: Planes, from: &[&[u8]], block: &mut [u8]) -> usize {
-                planes::gather(lanes, layout, from, block)
-            }
-
-            impl PlaneLoops for $backend {
-                fn deal(&self, layout: Planes, block: &[u8], to: &mut [&mut [u8]]) -> Range<usize> {
-                    // SAFETY: `self` proves the features.
-                    unsafe { deal(self, layout, block, to) }
-                }
-
-                fn gather(&self, layout: Planes, from: &[&[u8]], block: &mut [u8]) -> usize {
-                    // SAFETY: `self` proves the features.
-                    unsafe { gather(self, layout, from, block) }
-                }
-            }
-        };
+/// Compiles a call, and all that it inlines, with the instructions of a back end.
+macro_rules! compiled_for {
+    ($lanes:expr, $call:expr) => {
+        $lanes.enter(
+            #[inline(always)]
+            move || $call,
+        )
     };
 }
-#[allow(unused_imports, reason = "some CPUs have no vector back end")]
-pub(super) use implement_plane_loops;
+
+impl<L: Lanes> PlaneLoops for L {
+    fn deal(&self, layout: Planes, bytes: &[u8], planes: &mut [&mut [u8]]) -> Range<usize> {
+        let Planes { stride, rotation } = layout;
+        match stride {
+            2 => compiled_for!(self, shuffles::deal::<L, 2>(self, rotation, bytes, planes)),
+            4 => compiled_for!(self, shuffles::deal::<L, 4>(self, rotation, bytes, planes)),
+            8 => compiled_for!(self, shuffles::deal::<L, 8>(self, rotation, bytes, planes)),
+            _ if stride == 1 || rotation.is_some() => 0..0,
+            3 => compiled_for!(self, transposes::deal::<L, 4>(self, bytes, planes)),
+            5..8 => compiled_for!(self, transposes::deal::<L, 8>(self, bytes, planes)),
+            _ => compiled_for!(self, transposes::deal::<L, 16>(self, bytes, planes)),
+        }
+    }
+
+    fn gather(&self, layout: Planes, planes: &[&[u8]], bytes: &mut [u8]) -> Range<usize> {
+        let Planes { stride, rotation } = layout;
+        match stride {
+            2 => compiled_for!(self, shuffles::gather::<L, 2>(self, rotation, planes, bytes)),
+            4 => compiled_for!(self, shuffles::gather::<L, 4>(self, rotation, planes, bytes)),
+            8 => compiled_for!(self, shuffles::gather::<L, 8>(self, rotation, planes, bytes)),
+            _ if stride == 1 || rotation.is_some() => 0..0,
+            3 => compiled_for!(self, transposes::gather::<L, 4>(self, planes, bytes)),
+            5..8 => compiled_for!(self, transposes::gather::<L, 8>(self, planes, bytes)),
+            _ => compiled_for!(self, transposes::gather::<L, 16>(self, planes, bytes)),
+        }
+    }
+
+    fn apply(&self, change: Change, taps: Taps, bytes: &mut [u8]) {
+        compiled_for!(self, residuals::apply(self, change, taps, bytes));
+    }
+
+    fn running_sum(&self, lag: usize, bytes: &mut [u8]) {
+        compiled_for!(self, residuals::running_sum(self, lag, bytes));
+    }
+
+    fn magnitude(&self, residuals: &[u8]) -> u64 {
+        compiled_for!(self, measures::magnitude(self, residuals))
+    }
+
+    fn distances(&self, bytes: &[u8], points: &[usize], distances: &mut [[u8; LAG_GROUP]]) {
+        compiled_for!(self, measures::distances(self, bytes, points, distances));
+    }
+}
+
+/// Cuts `records` into rounds of `len`, or none if there are too few. The first and the last may
+/// overlap their neighbours, so that all others start on a multiple of `len`.
+struct Rounds {
+    records: Range<usize>,
+    len: usize,
+}
+
+impl Rounds {
+    #[inline(always)]
+    fn over(records: Range<usize>, len: usize) -> Self {
+        Self { records: if records.len() < len { 0..0 } else { records }, len }
+    }
+
+    #[inline(always)]
+    fn count(&self) -> usize {
+        self.records.end.div_ceil(self.len)
+    }
+
+    /// The first record of a round.
+    #[inline(always)]
+    fn start(&self, round: usize) -> usize {
+        (round * self.len).max(self.records.start).min(self.records.end - self.len)
+    }
+}

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::io::{self, Read};
 
 use huffpack::huffman::{Bits, Frequencies, Node, Tree};
-use huffpack::{Codec, Survey};
+use huffpack::{Codec, Finding, Survey};
 
 /// How much of the input is kept, to show its bits.
 const START_LEN: usize = 200;
@@ -20,6 +20,8 @@ pub struct Analysis {
     pub payload_bits: u128,
     /// What `huff compress` makes of the input.
     pub survey: Survey,
+    /// The arrays that it finds there, the greatest saving first.
+    pub findings: Vec<Finding>,
     pub start: Vec<u8>,
 }
 
@@ -34,7 +36,7 @@ pub struct Symbol {
 impl Analysis {
     pub fn of(reader: impl Read + Send, codec: &Codec) -> huffpack::Result<Self> {
         let mut tap = Tap { reader, frequencies: Frequencies::default(), start: Vec::new() };
-        let survey = codec.survey(&mut tap)?;
+        let (survey, findings) = codec.survey_arrays(&mut tap)?;
         let Tap { frequencies, start, .. } = tap;
 
         let tree = Tree::build(&frequencies);
@@ -48,7 +50,7 @@ impl Analysis {
         symbols.sort_by_key(|symbol| (Reverse(symbol.count), symbol.byte));
         let header = trie.iter().map(|trie| digits(&trie.header())).collect();
         let payload_bits = trie.map_or(0, |trie| trie.payload_bits(&frequencies));
-        Ok(Self { frequencies, tree, symbols, header, payload_bits, survey, start })
+        Ok(Self { frequencies, tree, symbols, header, payload_bits, survey, findings, start })
     }
 
     /// The leaves, and then the merges in order.

@@ -1,5 +1,6 @@
 //! The analysis for programs. A field that is here stays here.
 
+use huffpack::Finding;
 use huffpack::huffman::Node;
 use serde::Serialize;
 
@@ -16,8 +17,38 @@ struct Report<'a> {
     fixed_length_bits: u128,
     header: &'a str,
     compressed_bytes: u64,
+    arrays: Vec<Array>,
     symbols: Vec<Symbol<'a>>,
     merges: Vec<Merge>,
+}
+
+#[derive(Serialize)]
+struct Array {
+    record_bytes: usize,
+    row_records: Option<usize>,
+    differences: bool,
+    carries: bool,
+    subtractions: bool,
+    lookups: bool,
+    bytes: u64,
+    compressed_bytes: u64,
+    flat_bytes: u64,
+}
+
+impl From<&Finding> for Array {
+    fn from(finding: &Finding) -> Self {
+        Self {
+            record_bytes: finding.record_bytes,
+            row_records: finding.row_records,
+            differences: finding.differences,
+            carries: finding.carries,
+            subtractions: finding.subtractions,
+            lookups: finding.lookups,
+            bytes: finding.original_bytes,
+            compressed_bytes: finding.compressed_bytes,
+            flat_bytes: finding.flat_bytes,
+        }
+    }
 }
 
 #[derive(Serialize)]
@@ -77,6 +108,7 @@ pub fn render(analysis: &Analysis) -> serde_json::Result<String> {
         fixed_length_bits: analysis.fixed_length_bits(),
         header: &analysis.header,
         compressed_bytes: analysis.survey.summary.compressed_bytes,
+        arrays: analysis.findings.iter().map(Array::from).collect(),
         symbols: symbols.collect(),
         merges: merges.collect(),
     };

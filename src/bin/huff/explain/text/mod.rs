@@ -1,5 +1,6 @@
 //! The analysis for a person at a terminal.
 
+mod arrays;
 mod bits;
 mod summary;
 mod table;
@@ -27,6 +28,7 @@ pub fn write(
 ) -> fmt::Result {
     let mut page = Page { analysis, palette: Palette { colour }, out };
     page.summary()?;
+    page.arrays()?;
     let Some(root) = analysis.root() else { return Ok(()) };
     page.table()?;
     if args.steps {

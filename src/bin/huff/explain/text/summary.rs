@@ -45,7 +45,9 @@ impl Page<'_> {
 }
 
 fn difference(survey: &Survey) -> String {
-    let Survey { summary, planar_blocks, tries, nested_roots, stored_bytes, .. } = *survey;
+    let Survey {
+        summary, planar_blocks, predicted_blocks, tries, nested_roots, stored_bytes, ..
+    } = *survey;
     let mut reasons = Vec::new();
     if stored_bytes > 0 {
         let stored = counted(stored_bytes, "byte");
@@ -54,6 +56,10 @@ fn difference(survey: &Survey) -> String {
     if planar_blocks > 0 {
         let blocks = counted(planar_blocks, "block");
         reasons.push(format!("{blocks} dealt into planes, one for each byte of a number"));
+    }
+    if predicted_blocks > 0 {
+        let blocks = counted(predicted_blocks, "block");
+        reasons.push(format!("{blocks} predicted, so that only what is left gets a code"));
     }
     if tries > 1 {
         reasons.push(format!("{} tries, each for its own part of the input", grouped(tries)));

@@ -1,0 +1,78 @@
+//! Planes and prediction: what comes before the Huffman code in an array of numbers.
+//!
+//! Bytes are dealt into planes, one for each byte of a record, and each plane is replaced by what
+//! is left of it after a prediction. Those residuals are coded as segments, like any other bytes.
+//!
+//! | File | Job |
+//! |---|---|
+//! | `layout` | The description: a stride, a row, and a rule for each plane |
+//! | `residuals` | The transform of one plane, and its inverse |
+//! | `lookup` | The tables that one of the rules needs |
+//! | `encoder`, `decoder` | A whole part, to segments and back |
+//! | `search` | Finding the layouts. Nothing else depends on how it does |
+
+mod decoder;
+mod encoder;
+mod layout;
+mod lookup;
+mod noise;
+mod residuals;
+mod search;
+
+use std::ops::Range;
+
+use arrayvec::ArrayVec;
+pub(crate) use decoder::PartDecoder;
+pub(crate) use encoder::PartEncoder;
+pub(crate) use layout::{Lags, Layout, Part, Role};
+pub(crate) use search::best_parts;
+
+use crate::Kernel;
+use crate::buffer::Buffer;
+use crate::kernel::Planes;
+
+/// Something for each plane, off the heap.
+type PerPlane<T> = ArrayVec<T, { Planes::MAX_STRIDE }>;
+
+/// The memory that the search and the encoder use in turn, which keeps a thread within its bound.
+#[derive(Default)]
+struct Scratch {
+    planes: Buffer,
+    residuals: Buffer,
+    /// For the search alone, and far shorter than a block.
+    sample: Buffer,
+}
+
+/// Room in `buffer` for each plane of `len` bytes in all.
+fn plane_rooms(buffer: &mut Buffer, planes: Planes, len: usize) -> PerPlane<&mut [u8]> {
+    // Planes that start an even number of cache lines apart would compete for the same sets.
+    let pitch = 64 * ((planes.plane_len(0, len).div_ceil(64) + 4) | 1);
+    let rooms = buffer.room(pitch * planes.stride).chunks_mut(pitch).zip(0..planes.stride);
+    rooms.map(|(room, plane)| &mut room[..planes.plane_len(plane, len)]).collect()
+}
+
+/// The planes of `bytes`, in `to` unless they are the bytes themselves.
+fn deal<'a>(
+    kernel: Kernel,
+    planes: Planes,
+    bytes: &'a [u8],
+    to: &'a mut Buffer,
+) -> PerPlane<&'a [u8]> {
+    if planes == Planes::FLAT {
+        return [bytes].into_iter().collect();
+    }
+    let mut rooms = plane_rooms(to, planes, bytes.len());
+    kernel.deal(planes, bytes, &mut rooms);
+    rooms.into_iter().map(|room| &*room).collect()
+}
+
+/// One position in each of `count` equal cells of `range`. Its place in the cell moves on by the
+/// golden ratio, so that no period of the data keeps bringing up the same column.
+fn spread(range: Range<usize>, count: usize) -> impl Iterator<Item = usize> + Clone {
+    const GOLDEN: u16 = 40_503;
+    let cell = ((range.len() as u64) << 8) / count as u64;
+    (0..count as u64).map(move |index| {
+        let within = (index as u16).wrapping_mul(GOLDEN).wrapping_add(1 << 15);
+        range.start + (((index << 16 | u64::from(within)) * cell) >> 24) as usize
+    })
+}

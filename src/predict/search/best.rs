@@ -1,0 +1,78 @@
+//! The search of [`Mode::Best`](crate::Mode::Best): finer cuts and larger samples, and every
+//! doubt settled by coding the bytes.
+
+use std::ops::Range;
+
+use super::profile::Probes;
+use super::{MIN_LEN, changes};
+use crate::buffer::Buffer;
+use crate::kernel::Planes;
+use crate::predict::PartEncoder;
+use crate::predict::layout::{Layout, Part};
+use crate::segment::Effort;
+
+/// Anything longer is tried in halves too.
+const LONGEST_UNTRIED: usize = 256 << 10;
+
+/// The parts of a block. The trials use the room after the contents of `output`.
+pub(crate) fn best_parts(
+    encoder: &mut PartEncoder,
+    block: &[u8],
+    output: &mut Buffer,
+) -> Vec<Part> {
+    if block.len() < MIN_LEN {
+        return vec![Part::flat(block.len())];
+    }
+    let probes = Probes::of(encoder.search().kernel, block, Effort::Thorough);
+    let cuts = changes::find(&probes, Effort::Thorough);
+    Trials { encoder, block, output }.divide(0..block.len(), &cuts).parts
+}
+
+/// Some parts, and the bytes that they are coded in.
+struct Division {
+    parts: Vec<Part>,
+    size: usize,
+}
+
+struct Trials<'a> {
+    encoder: &'a mut PartEncoder,
+    block: &'a [u8],
+    output: &'a mut Buffer,
+}
+
+impl Trials<'_> {
+    /// The better of `range` as one part and as the two sides of a cut.
+    fn divide(&mut self, range: Range<usize>, cuts: &[usize]) -> Division {
+        // What suits a plane can drift without any change that a profile shows.
+        let halfway = (range.len() > LONGEST_UNTRIED).then(|| range.start.midpoint(range.end));
+        let (before, after) = cuts.split_at(cuts.len() / 2);
+        let Some(cut) = after.first().copied().or(halfway) else { return self.undivided(range) };
+        let mut divided = self.divide(range.start..cut, before);
+        let rest = self.divide(cut..range.end, after.get(1..).unwrap_or_default());
+        divided.parts.extend(rest.parts);
+        divided.size += rest.size;
+        // Where both sides were worth cutting further, only a whole block is worth a try.
+        if divided.parts.len() > 3 && range.len() < self.block.len() {
+            return divided;
+        }
+        let whole = self.undivided(range);
+        if whole.size <= divided.size { whole } else { divided }
+    }
+
+    fn undivided(&mut self, range: Range<usize>) -> Division {
+        let (bytes, mut search) = (&self.block[range], self.encoder.search());
+        let probes = Probes::of(search.kernel, bytes, Effort::Quick);
+        let (proposal, flat) =
+            search.proposal(&probes, Effort::Thorough).expect("a stride of 1 is always tried");
+        let (is_promising, is_sure) = (proposal.bits < flat.bits, proposal.beats(&flat, 2));
+        let layouts = [
+            (!is_sure).then(|| Layout::raw(Planes::FLAT)),
+            is_promising.then_some(proposal.layout),
+        ];
+        let coded = layouts.into_iter().flatten().map(|layout| {
+            let size = layout.description_len() + self.encoder.size(&layout, bytes, self.output);
+            Division { parts: vec![Part { len: bytes.len(), layout }], size }
+        });
+        coded.min_by_key(|division| division.size).expect("what is sure is promising")
+    }
+}

@@ -1,0 +1,65 @@
+//! What a plane would take if its bytes were looked up by their neighbours, the keys.
+
+use super::cost::Cost;
+use super::sample::{Sample, SampledPlane};
+use crate::Kernel;
+use crate::buffer::Buffer;
+use crate::predict::lookup::{Learner, MARKS_LEN};
+
+/// The cost with its table, if a lookup stands a chance against a rule of the cost `rival`.
+pub(super) fn cost(
+    kernel: Kernel,
+    sample: &Sample,
+    plane: &SampledPlane,
+    neighbour: &SampledPlane,
+    rival: Cost,
+    scratch: &mut Buffer,
+) -> Option<Cost> {
+    let (bytes, keys) = (plane.bytes(), neighbour.bytes());
+    if rival.bits < 4 * 8 * MARKS_LEN as u64 || !agree_more(keys, bytes, rival.agreement) {
+        return None;
+    }
+    // Each run is predicted from the runs before it, so that a table which only fits its own
+    // sample shows no gain.
+    let mut learner = Learner::new();
+    let (residuals, mut len) = (scratch.room(bytes.len()), 0);
+    for (keys, bytes) in keys.chunks(sample.run).zip(bytes.chunks(sample.run)) {
+        for (&key, &byte) in keys.iter().zip(bytes) {
+            let guess = learner.guess(key);
+            residuals[len] = byte.wrapping_sub(guess.unwrap_or(0));
+            len += usize::from(guess.is_some());
+        }
+        learner.learn(keys, bytes);
+    }
+    (len >= bytes.len() / 4).then(|| {
+        let cost = Cost::of(kernel, &residuals[..len], sample.plane_len);
+        // A lookup is the slowest rule, so it has to save more than the others.
+        let toll = 8 * (MARKS_LEN + learner.entries()) as u64 + cost.bits / 32;
+        Cost { bits: cost.bits + toll, ..cost }
+    })
+}
+
+/// Whether bytes with equal keys are equal clearly more often than `agreement` in 256.
+fn agree_more(keys: &[u8], bytes: &[u8], agreement: u64) -> bool {
+    const GLANCE: usize = 512;
+    const UNSEEN: u16 = 256;
+    let runs = keys.as_chunks::<32>().0.iter().zip(bytes.as_chunks::<32>().0);
+    let (mut latest, mut equal, mut total) = ([UNSEEN; 256], 0u32, 0);
+    for (keys, bytes) in runs.step_by((keys.len() / GLANCE).max(1)) {
+        // By now even random keys have come up twice some thirty times.
+        if total == 128 && equal <= 1 {
+            return false;
+        }
+        let before: [u16; 32] = std::array::from_fn(|i| {
+            std::mem::replace(&mut latest[usize::from(keys[i])], bytes[i].into())
+        });
+        equal += u32::from(
+            before.iter().zip(bytes).map(|(&a, &b)| u16::from(a == u16::from(b))).sum::<u16>(),
+        );
+        total += 32;
+    }
+    let firsts = latest.iter().map(|&byte| u16::from(byte != UNSEEN)).sum::<u16>();
+    let pairs = total - u64::from(firsts);
+    // At least a sixteenth of the disagreements must go.
+    256 * 16 * (pairs - u64::from(equal)) < 15 * pairs * (256 - agreement)
+}

@@ -1,0 +1,127 @@
+//! Finds the length of a grid's rows: the lag at which a plane's steps repeat best.
+//!
+//! Every lag is tried on a hundred or so telling points, and the few best on some thousands.
+
+use std::array::from_fn;
+use std::cmp::Reverse;
+
+use crate::Kernel;
+use crate::buffer::Buffer;
+use crate::kernel::{Change, LAG_GROUP, MAX_POINTS, Planes, Taps};
+use crate::predict::{deal, spread};
+use crate::segment::Effort;
+
+/// The most steps in a window, not counting those that lags reach back to.
+const WINDOW: usize = 1024;
+
+/// Of this many neighbouring lags only the nearest goes on, and of those only the `FINALISTS`.
+const HEAT: usize = 32;
+const FINALISTS: usize = 12;
+
+/// A larger step is no more telling, because it repeats less exactly.
+const TELLING_STEP: u8 = 20;
+
+/// The records in a row of `bytes`, judged by the plane at `guide`.
+pub(super) fn find(
+    kernel: Kernel,
+    bytes: &[u8],
+    planes: Planes,
+    guide: usize,
+    effort: Effort,
+    scratch: &mut Buffer,
+) -> Option<usize> {
+    let (windows, most_records, most_bytes) = match effort {
+        Effort::Quick => (4, 8 << 10, 32 << 10),
+        Effort::Thorough => (12, 16 << 10, 64 << 10),
+    };
+    // The first row gains nothing, so a grid needs several.
+    let records = bytes.len() / planes.stride;
+    let longest = (records / 8).min(most_records).min(most_bytes / planes.stride);
+    let reach = longest / LAG_GROUP * LAG_GROUP;
+    if reach == 0 {
+        return None;
+    }
+    let span = reach + WINDOW.min(records / 4) / MAX_POINTS * MAX_POINTS;
+    let mut all = vec![0; windows * span];
+    for (steps, start) in all.chunks_mut(span).zip(spread(0..records - span - 1, windows)) {
+        let some = &bytes[start * planes.stride..][..(span + 1) * planes.stride];
+        let values = deal(kernel, planes, some, scratch)[guide];
+        kernel.apply(Change::Set, Taps::Two([&values[1..], values]), steps);
+    }
+    let steps = Steps { kernel, all, span, reach };
+
+    // A row's multiples do nearly as well as it does, and leave more of the start unpredicted.
+    let score = |lag: usize| (steps.magnitude(lag) * (records + lag) as u64 / records as u64, lag);
+    let (least, row) = steps.finalists().into_iter().map(score).min()?;
+    let fractions = (2..=8).filter(|&parts| row.is_multiple_of(parts) && row > parts);
+    let (least, row) = fractions.map(|parts| score(row / parts)).fold((least, row), Ord::min);
+    // A real row stands out from half a row further on.
+    let between = steps.magnitude(if row + row / 2 <= reach { row + row / 2 } else { row / 2 });
+    (effort == Effort::Thorough || least < between - between / 16).then_some(row)
+}
+
+/// The differences of a plane in a few windows.
+struct Steps {
+    kernel: Kernel,
+    /// Each `span` of them is a window, after the `reach` that come before it.
+    all: Vec<u8>,
+    span: usize,
+    reach: usize,
+}
+
+impl Steps {
+    /// What a second difference at `lag` leaves.
+    fn magnitude(&self, lag: usize) -> u64 {
+        let residuals = &mut [0; WINDOW][..self.span - self.reach];
+        let in_window = |steps: &[u8]| {
+            let taps = Taps::Two([&steps[self.reach..], &steps[self.reach - lag..]]);
+            self.kernel.apply(Change::Set, taps, residuals);
+            self.kernel.magnitude(residuals)
+        };
+        self.all.chunks(self.span).map(in_window).sum()
+    }
+
+    /// The lags over 1 that deserve a closer look.
+    fn finalists(&self) -> Vec<usize> {
+        let mut distances = self.distances();
+        distances[self.reach - 1] = i16::MAX;
+        let heats = distances.as_chunks::<HEAT>().0;
+        let least = |heat: &[i16; HEAT]| heat.iter().fold(i16::MAX, |least, &it| least.min(it));
+        // Among equals the shorter lag wins, which is the later.
+        let mut winners: Vec<_> = heats.iter().map(least).zip((0..).map(Reverse)).collect();
+        if winners.len() > FINALISTS {
+            winners.select_nth_unstable(FINALISTS);
+            winners.truncate(FINALISTS);
+        }
+        let lag = |(least, Reverse(heat)): (i16, Reverse<usize>)| {
+            let within = heats[heat].iter().rposition(|&distance| distance == least);
+            self.reach - heat * HEAT - within.expect("the least is among them")
+        };
+        winners.into_iter().map(lag).collect()
+    }
+
+    /// By lag, counting down to 1.
+    fn distances(&self) -> Vec<i16> {
+        let mut sums = vec![0; self.reach];
+        let mut distances = vec![[0; LAG_GROUP]; self.reach / LAG_GROUP];
+        let cell = (self.span - self.reach) / MAX_POINTS;
+        for steps in self.all.chunks(self.span) {
+            let points: [_; MAX_POINTS] = from_fn(|i| {
+                let start = self.reach + i * cell;
+                start + most_telling(&steps[start..][..cell])
+            });
+            self.kernel.distances(steps, &points, &mut distances);
+            sums.iter_mut()
+                .zip(distances.as_flattened())
+                .for_each(|(sum, &it)| *sum += i16::from(it));
+        }
+        sums
+    }
+}
+
+/// The position of the largest step. Where nothing changes, every lag looks right.
+fn most_telling(steps: &[u8]) -> usize {
+    let size = |step: u8| i16::from((step as i8).unsigned_abs().min(TELLING_STEP));
+    let ranks = steps.iter().zip(0i16..).map(|(&step, index)| size(step) << 8 | index);
+    usize::from(ranks.fold(0, i16::max) as u8)
+}
