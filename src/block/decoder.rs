@@ -65,7 +65,6 @@ impl BlockDecoder {
 
     /// Decodes what it can of a body that is cut short to the front of `output`, which has the
     /// block's original length. Returns how many bytes that gives.
-    #[allow(dead_code, reason = "recovery will call it")]
     pub(crate) fn decode_front(&mut self, header: Header, body: &[u8], output: &mut [u8]) -> usize {
         let outcome = self.decode_body(header.form, &mut Body::new(body, 0), output);
         outcome.map_or_else(|short| short.filled, |()| output.len())

@@ -25,9 +25,14 @@ const MAX_UPPER_STEPS: usize = 1024;
 #[derive(Clone, Copy)]
 pub(super) struct Pins(u32);
 
-impl Pins {
-    pub(super) const ALL: Self = Self(!0);
+impl Default for Pins {
+    /// An offset that was not solved has them all.
+    fn default() -> Self {
+        Self(!0)
+    }
+}
 
+impl Pins {
     /// A gap is unlikely to be short by chance, or to be a whole number of blocks.
     fn of_gap(gap: u64, block_len: u64) -> Self {
         let short =
@@ -110,7 +115,7 @@ impl Evidence {
 
     pub(super) fn pins(self) -> Pins {
         match self {
-            Self::Predicted => Pins::ALL,
+            Self::Predicted => Pins::default(),
             Self::Solved { pins, .. } => pins,
         }
     }

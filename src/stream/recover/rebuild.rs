@@ -12,7 +12,7 @@ use crate::block::{self, Header, Place, Version};
 use crate::stream::FRAME_HEADER_LEN;
 
 /// The frame that is being written. Its offsets count original bytes from its start.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 struct Frame {
     /// Where the next block should be, by the word of the headers so far.
     place: Place,
@@ -29,23 +29,6 @@ struct Frame {
     seems_ended: bool,
     /// The header of the latest block.
     latest: Option<Header>,
-}
-
-impl Frame {
-    fn new() -> Self {
-        let (place, pins) = (Place::default(), Pins::ALL);
-        let (spent, latest) = (None, None);
-        Self {
-            place,
-            written: 0,
-            sure: 0,
-            pins,
-            spent,
-            is_shifted: false,
-            seems_ended: false,
-            latest,
-        }
-    }
 }
 
 pub(super) struct Rebuilder<'a> {
@@ -68,7 +51,7 @@ impl<'a> Rebuilder<'a> {
             scanner,
             ahead: Lookahead::default(),
             output,
-            frame: Frame::new(),
+            frame: Frame::default(),
             is_in_frame: false,
             cursor: 0,
             version: Version::LATEST,
@@ -160,7 +143,7 @@ impl<'a> Rebuilder<'a> {
             return false;
         }
         let after_stored_blocks = |at: u64| (at - lost_from).is_multiple_of(STORED_SIZE as u64);
-        let within_reach = |&index: &usize| pieces[index].at - front.at <= MAX_SIZE as u64;
+        let within_reach = |&index: &usize| pieces[index].at - front.at < STORED_SIZE as u64;
         let follows_a_lost_block = |&index: &usize| {
             let piece = &pieces[index];
             (piece.is_full() || after_stored_blocks(piece.at))
@@ -307,7 +290,7 @@ impl<'a> Rebuilder<'a> {
         if is_proved {
             self.frame.sure = self.frame.place.offset;
             if piece.header.last {
-                (self.frame, self.is_in_frame) = (Frame::new(), false);
+                (self.frame, self.is_in_frame) = (Frame::default(), false);
             }
         }
         Ok(())
@@ -346,6 +329,6 @@ impl<'a> Rebuilder<'a> {
     fn break_off(&mut self) {
         self.reach(self.frame.place.offset, Basis::Presumption);
         self.output.mark_break();
-        (self.frame, self.is_in_frame) = (Frame::new(), false);
+        (self.frame, self.is_in_frame) = (Frame::default(), false);
     }
 }

@@ -16,7 +16,7 @@ use crate::buffer::Buffer;
 use crate::stream::{FRAME_HEADER_LEN, MAGIC};
 use crate::{Defect, Error, Kernel, Result};
 
-/// Each allowance for work starts with this much. Noise needs under half of the share of the input.
+/// Each allowance for work starts with this much. Noise uses about half of what it adds.
 pub(super) const FREE_WORK: u64 = 64 << 20;
 const WORK_PER_INPUT_BYTE: u8 = 32;
 
@@ -176,10 +176,13 @@ impl<'a> Scanner<'a> {
             return None;
         }
 
-        let may_hold_huff_data = piece::is_mostly_stored(header);
+        let (body, remnant) = (body_in(&self.window, header, at).to_vec(), self.take_remnant(at));
+        let piece = Piece { at, header, body, stamp, opens, is_followed, remnant };
+        // A damaged header must not hide the blocks in a body that it only claims to have.
+        let may_hold_huff_data = piece::is_mostly_stored(header)
+            && (stamp.is_some() || self.decode(&piece).len() >= piece.body.len() / 2);
         self.latest = Some(Latest { end, is_last: header.last, is_followed, may_hold_huff_data });
-        let body = body_in(&self.window, header, at).to_vec();
-        Some(Piece { at, header, body, stamp, opens, is_followed, remnant: self.take_remnant(at) })
+        Some(piece)
     }
 
     fn take_remnant(&mut self, at: u64) -> Option<Remnant> {

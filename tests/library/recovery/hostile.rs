@@ -103,6 +103,8 @@ fn floods_of_plausible_headers() {
         with_body(0, &craft::run(1, MIB)),
         with_body(0, &[craft::run(1, MIB), vec![9]].concat()),
         with_body(0, &endless_codes),
+        [&header(0b1110, 3)[..], &[0xff; 4]].concat(),
+        with_body(0x10, &[0; 9]),
         [FRAME_HEADER, &with_body(LAST, &craft::run(1, MIB))].concat(),
         [FRAME_HEADER, &[0xff]].concat(),
         [&craft::block_header(0, 1, 4, 7)[..], &craft::stored(b"x"), &[0xff]].concat(),

@@ -14,18 +14,22 @@ use crate::common::MIB;
 use crate::common::data::{self, Element};
 use crate::unreliable::{BROKEN, Unreliable};
 
-/// Six full blocks in different layouts, and a short one.
+/// Six full blocks in different layouts, one of them predicted, and a short one.
 fn mixed() -> Sample {
-    let ramp = (0..MIB as u32 / 4).flat_map(|number| (number * 3).to_le_bytes()).collect();
     let blocks = [
         data::skewed(MIB, 1),
         Element::F32.array(MIB, 2),
         data::noise(MIB, 3),
         data::mostly_a(20, MIB, 4),
-        ramp,
+        data::little_endian(&data::terrain(1024, 512, 6), 2),
         data::skewed_from(b'a', MIB + 5000, 5),
     ];
-    Sample::new(&Codec::new(), blocks.concat())
+    let sample = Sample::new(&Codec::new(), blocks.concat());
+    assert_eq!(
+        sample.packed[sample.blocks[4].packed.start], 0x10,
+        "the flags of a predicted block"
+    );
+    sample
 }
 
 fn line(seed: u64) -> Vec<u8> {

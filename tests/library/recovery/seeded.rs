@@ -82,6 +82,12 @@ fn full_blocks_of_version_1() {
 }
 
 #[test]
+fn predicted_blocks() {
+    let records = data::records(12, 4 * MIB / 12 + 999, 1);
+    check_random(&Sample::new(&Codec::new(), records), 20, 2, MIB);
+}
+
+#[test]
 fn stored_blocks() {
     check_random(&Sample::new(&Codec::new(), data::noise(7 * MIB, 1)), 40, 3, 2 * MIB);
 }
