@@ -2,7 +2,7 @@
 
 use crate::common::craft::*;
 use crate::common::{MIB, data};
-use crate::sandbox::{Sandbox, feed};
+use crate::sandbox::{self, Sandbox, feed};
 
 /// Of address space, which is never less than the memory in use.
 const LIMIT: &str = "ulimit -v 32768";
@@ -11,10 +11,9 @@ const LIMIT: &str = "ulimit -v 32768";
 fn peak_memory(sandbox: &Sandbox, call: &str, input: &[u8]) -> usize {
     let mut child = sandbox.start(&format!("huff {call} > /dev/null"));
     feed(&mut child, input);
-    let status = std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap();
+    let peak = sandbox::peak_memory(&child);
     assert!(child.wait().unwrap().success());
-    let kibibytes = status.split_whitespace().skip_while(|&word| word != "VmHWM:").nth(1);
-    kibibytes.unwrap().parse::<usize>().unwrap() << 10
+    peak
 }
 
 #[test]
@@ -46,6 +45,18 @@ fn more_threads_than_there_is_memory_for() {
     let sandbox = Sandbox::new();
     sandbox.write("in", data::noise(40 * MIB, 1));
     sandbox.ok(&format!("({LIMIT}; huff -T99999 < in | huff -d -T99999 > out); cmp in out"));
+}
+
+/// A thread that starts and then cannot allocate would abort huff.
+#[test]
+fn no_limit_on_address_space_that_fits_one_thread_is_fatal() {
+    let sandbox = Sandbox::new();
+    sandbox.write("in", [data::Element::F64.array(6 * MIB, 1), data::skewed(6 * MIB, 2)].concat());
+    sandbox.ok("huff compress in");
+    for limit in (20_000..100_000).step_by(6000).chain((100_000..300_000).step_by(25_000)) {
+        sandbox.ok(&format!("(ulimit -v {limit}; huff -T8 -c in > packed); cmp packed in.huff"));
+        sandbox.ok(&format!("(ulimit -v {limit}; huff -T8 -dc in.huff > out); cmp out in"));
+    }
 }
 
 /// Time that grew faster than the input and output would keep this test from ending.

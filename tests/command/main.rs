@@ -13,6 +13,7 @@ mod inputs;
 mod limits;
 mod outputs;
 mod parallel;
+mod recover;
 mod removal;
 mod rights;
 mod sandbox;

@@ -69,13 +69,14 @@ fn any_tangle_of_names_ends_as_it_does_on_one_thread() {
 
 #[test]
 fn standard_output_and_messages_are_in_the_operands_order() {
+    const HINT: &str = "if its start is lost, try 'huff recover'";
     let (sandbox, mut rng) = (with_files(0, 0), Rng::with_seed(1));
     let mut expected = Vec::new();
     for number in 1000..1200 {
         let name = format!("d/{number}.huff");
         if number % 7 == 0 {
             sandbox.write(&name, "plain");
-            expected.extend(format!("huff: {name}: not huff data\n").bytes());
+            expected.extend(format!("huff: {name}: not huff data; {HINT}\n").bytes());
         } else {
             let original = data::skewed((3 * MIB) >> rng.u32(..20), number);
             sandbox.write(&name, huffpack::compress(&original));

@@ -8,6 +8,7 @@ mod list;
 mod message;
 mod os;
 mod progress;
+mod recover;
 
 use std::process::ExitCode;
 
@@ -32,7 +33,7 @@ impl Status {
 fn main() -> ExitCode {
     os::handle_signals();
     os::save_address_space();
-    let status = match args::parse(std::env::args_os().collect()) {
+    let status = match args::parse(os::arguments()) {
         Ok(request) => run(request).unwrap_or_else(|error| Status::of(Err(error))),
         Err(error) => message::report(&error, Status::Usage),
     };
@@ -43,6 +44,7 @@ fn run(request: Request) -> Result<Status> {
     match request {
         Request::Convert(conversion) => convert::run(&conversion),
         Request::List(args) => list::run(&args),
+        Request::Recover(args) => recover::run(&args).map(|()| Status::Success),
         Request::Explain(args) => explain::run(&args).map(|()| Status::Success),
         Request::Print(text) => files::print(&text).map(|()| Status::Success),
     }

@@ -31,7 +31,7 @@ pub fn describe(error: &Error) -> String {
 /// Prints a line in one write, so that the lines of several processes do not mix.
 pub fn say(text: &str) {
     let line = format!("huff: {text}\n");
-    let written = os::stderr().and_then(|file| Sink::new(file).write_all(line.as_bytes()));
+    let written = os::stderr().and_then(|file| Sink::new(file).print(line.as_bytes()));
     if written.is_err() {
         // There may be no descriptor to spare. If this fails too, the status still tells.
         let _ = io::stderr().write_all(line.as_bytes());
@@ -67,6 +67,10 @@ pub fn blame(error: huffpack::Error, input: &str, output: &str) -> Error {
             (input, foreign(start))
         }
         huffpack::Error::Invalid { defect: Defect::Empty, .. } => (input, anyhow!(Defect::Empty)),
+        huffpack::Error::Invalid { defect: Defect::UnknownVersion { .. }, .. } => {
+            (input, anyhow!("{error}; if it is damaged, try 'huff recover'"))
+        }
+        huffpack::Error::Invalid { .. } => (input, anyhow!("{error}; try 'huff recover'")),
         error => (input, error.into()),
     };
     error.context(name.to_owned())
@@ -81,7 +85,12 @@ fn foreign(start: [u8; 4]) -> Error {
         [b'B', b'Z', b'h', b'1'..=b'9'] => ("bzip2", "bzip2 -d"),
         [0x04, 0x22, 0x4d, 0x18] | [0x02, 0x21, 0x4c, 0x18] => ("lz4", "lz4 -d"),
         [b'P', b'K', 3, 4] | [b'P', b'K', 5, 6] | [b'P', b'K', 7, 8] => ("zip", "unzip"),
-        _ => return anyhow!(Defect::NotHuff { start }),
+        _ => {
+            return anyhow!(
+                "{}; if its start is lost, try 'huff recover'",
+                Defect::NotHuff { start }
+            );
+        }
     };
     anyhow!("this is {format} data, not huff data; try '{tool}'")
 }

@@ -28,6 +28,14 @@ Examples:
   huff decompress -c log.huff | less     Write to standard output
   huff decompress --offset 3G --length 64K big.huff part";
 
+const RECOVER_EXAMPLES: &str = "\
+Examples:
+  huff recover damaged.huff out          Write what is left, and list its ranges
+  huff recover --json - out < damaged.huff
+
+The exit status is 0 only if the input was whole. The output is kept unless
+there was nothing to recover.";
+
 const EXPLAIN_EXAMPLES: &str = "\
 Examples:
   huff explain weights.bin
@@ -74,6 +82,9 @@ pub enum Command {
     Test(Options),
     /// Give the sizes of compressed files, from their headers alone
     List(ListArgs),
+    /// Get what is left out of a damaged file, and say which bytes to trust
+    #[command(after_help = RECOVER_EXAMPLES)]
+    Recover(RecoverArgs),
     /// Show how an input is coded, and how close that is to the entropy
     #[command(after_help = EXPLAIN_EXAMPLES)]
     Explain(ExplainArgs),
@@ -205,6 +216,29 @@ pub struct ListArgs {
     #[arg(short, long)]
     pub force: bool,
     /// Show no warnings
+    #[arg(short, long)]
+    pub quiet: bool,
+}
+
+#[derive(Args)]
+pub struct RecoverArgs {
+    /// The damaged file, or - for standard input. It is never changed
+    pub input: PathBuf,
+    /// The file to write. With -, the report goes to standard error
+    pub output: PathBuf,
+    /// Print the report as an object
+    #[arg(long)]
+    pub json: bool,
+    /// Allow gaps of this many bytes; by default 256M and 16 times the input's size
+    #[arg(long, value_name = "N", value_parser = super::size::parse)]
+    pub max_gap: Option<u64>,
+    /// Write runs of zeros out, and leave no holes in a new file
+    #[arg(long)]
+    pub no_sparse: bool,
+    /// Replace an existing output; allow compressed data from a terminal
+    #[arg(short, long)]
+    pub force: bool,
+    /// Show no progress bar and no table
     #[arg(short, long)]
     pub quiet: bool,
 }

@@ -8,6 +8,7 @@ use clap::{CommandFactory, Parser};
 use super::grammar::{Cli, Options};
 use crate::files::Form;
 use crate::message::escape;
+use crate::os;
 
 /// The call that `words` were probably meant to be, where `word` is their first file.
 pub fn call_for(word: &Path, options: &Options, words: &[OsString]) -> String {
@@ -56,17 +57,7 @@ fn is_flag(word: &OsStr) -> bool {
     word != "-" && word.as_encoded_bytes().starts_with(b"-")
 }
 
-/// Keeps a word whole in a shell. Split at a space, it would be an input and an output.
+/// Split at a space, a word would be an input and an output.
 fn quote(word: &OsStr) -> String {
-    let mut text = String::new();
-    for character in escape(word).chars() {
-        if character.is_ascii()
-            && !character.is_alphanumeric()
-            && !r"%+,-./:=@\_{}".contains(character)
-        {
-            text.push('\\');
-        }
-        text.push(character);
-    }
-    text
+    os::quote(&escape(word))
 }

@@ -14,7 +14,7 @@ use anyhow::{Error, Result, anyhow, bail};
 use clap::error::ContextValue;
 use clap::{Parser, Subcommand};
 use grammar::{Cli, Command, Options};
-pub use grammar::{ExplainArgs, Format, ListArgs};
+pub use grammar::{ExplainArgs, Format, ListArgs, RecoverArgs};
 use huffpack::Mode;
 
 use crate::files::{Location, Placement};
@@ -23,6 +23,7 @@ use crate::message::escape;
 pub enum Request {
     Convert(Conversion),
     List(ListArgs),
+    Recover(RecoverArgs),
     Explain(ExplainArgs),
     /// Help, the version, the manual or a script.
     Print(Vec<u8>),
@@ -75,6 +76,7 @@ pub fn parse(mut words: Vec<OsString>) -> Result<Request> {
         Some(Command::Decompress(options)) => request(Action::Decompress, options, false)?,
         Some(Command::Test(options)) => request(Action::Test, options, false)?,
         Some(Command::List(args)) => Request::List(args),
+        Some(Command::Recover(args)) => Request::Recover(args),
         Some(Command::Explain(args)) => Request::Explain(args),
         Some(Command::Completions { shell }) => Request::Print(manual::completions(shell)),
         Some(Command::Man) => Request::Print(manual::page()?),

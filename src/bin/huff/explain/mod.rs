@@ -45,6 +45,7 @@ fn wants_colour() -> bool {
     io::stdout().is_terminal()
         && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
         && std::env::var_os("TERM").is_none_or(|terminal| terminal != "dumb")
+        && crate::os::enable_colour()
 }
 
 /// A byte as printable ASCII without spaces.

@@ -25,7 +25,8 @@ pub struct Input {
     file: File,
     /// As it was before the first read.
     node: Node,
-    patience: Duration,
+    /// `None` leaves the waiting to the read itself.
+    patience: Option<Duration>,
     traffic: Traffic,
     progress: Option<Share>,
 }
@@ -46,8 +47,8 @@ impl Input {
             node.kind() == Kind::File || matches!(source, Source::Operand(_)),
             "{name}: is no longer a regular file"
         );
-        let traffic = Traffic::default();
-        Ok(Self { name, path, file, node, patience: PATIENCE, traffic, progress: None })
+        let (traffic, patience) = (Traffic::default(), os::CAN_WAIT_CHEAPLY.then_some(PATIENCE));
+        Ok(Self { name, path, file, node, patience, traffic, progress: None })
     }
 
     /// Like [`Input::open`], but nobody is expected to type compressed data.
@@ -83,7 +84,7 @@ impl Input {
 
     /// Wakes often enough for a flush to be at most an eighth of `timeout` late.
     pub fn wake_for(&mut self, timeout: Duration) {
-        self.patience = (timeout / 8).clamp(Duration::from_millis(1), PATIENCE);
+        self.patience = Some((timeout / 8).clamp(Duration::from_millis(1), PATIENCE));
     }
 
     /// Shows a bar for this input alone, until it is dropped.
@@ -142,10 +143,10 @@ impl Input {
     }
 
     fn read_when_ready(&mut self, target: &mut [u8]) -> io::Result<usize> {
-        if self.is_regular() {
+        let Some(patience) = self.patience.filter(|_| !self.is_regular()) else {
             return self.read_now(target);
-        }
-        if os::wait_until_readable(&self.file, self.patience)? {
+        };
+        if os::wait_until_readable(&self.file, patience)? {
             match self.read_now(target) {
                 Err(error) if error.kind() == io::ErrorKind::WouldBlock => {}
                 outcome => return outcome.inspect(|&len| self.traffic.add(len, &self.file)),

@@ -25,6 +25,7 @@ pub use input::Input;
 pub use names::{Form, Location};
 pub use operands::{Operands, Source, Visit};
 pub use output::Output;
+pub use overwrite::Refusal;
 pub use sink::{Sink, print, stdout_is_pipe};
 
 /// Whether an output has to survive a crash before huff goes on.

@@ -68,6 +68,13 @@ impl Output {
         matches!(self.way, Way::InPlace { may_be_shown: true, .. })
     }
 
+    /// Whether this is the file or the pipe that standard output is, by whatever name.
+    pub fn is_stdout(&self) -> bool {
+        let id = |file: &File| Node::of_file(file).ok()?.id();
+        let stdout = os::stdout().ok().as_ref().and_then(id);
+        stdout.is_some() && stdout == id(self.sink.file())
+    }
+
     /// Completes the output.
     pub fn commit(self, durability: Durability) -> Result<()> {
         let Self { name, sink, sparse, way } = self;

@@ -27,6 +27,12 @@ impl Sink {
     pub fn into_file(self) -> File {
         self.file
     }
+
+    /// Writes UTF-8 text for people, and checks that it arrived.
+    pub fn print(mut self, text: &[u8]) -> io::Result<()> {
+        os::write_to_console(&self.file, text).unwrap_or_else(|| self.write_all(text))?;
+        os::close(self.file)
+    }
 }
 
 impl Write for Sink {
@@ -71,9 +77,6 @@ pub fn stdout_is_pipe() -> bool {
 
 /// Writes to standard output, and checks that it arrived.
 pub fn print(bytes: &[u8]) -> Result<()> {
-    let written = os::stdout().map(Sink::new).and_then(|mut sink| {
-        sink.write_all(bytes)?;
-        os::close(sink.file)
-    });
+    let written = os::stdout().and_then(|file| Sink::new(file).print(bytes));
     written.context("cannot write").context(STDOUT)
 }

@@ -19,7 +19,6 @@ pub const MAX_TEMPORARIES: usize = 256;
 
 /// What a name or an open file is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[cfg_attr(windows, allow(dead_code, reason = "not every kind is told apart there"))]
 pub enum Kind {
     /// A regular file.
     File,

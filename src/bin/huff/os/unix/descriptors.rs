@@ -12,6 +12,9 @@ use rustix::io::Errno;
 
 use super::inherited;
 
+/// To wait for input with a limit costs no more than to wait in a read.
+pub const CAN_WAIT_CHEAPLY: bool = true;
+
 pub fn stdin() -> io::Result<File> {
     duplicate(libc::STDIN_FILENO)
 }

@@ -1,4 +1,4 @@
-//! Unix. The only `unsafe` in the command is here, for calls that have no safe wrapper.
+//! Unix. Its `unsafe` is for calls that have no safe wrapper.
 
 #![allow(unsafe_code)]
 
@@ -10,6 +10,7 @@ mod limits;
 mod node;
 mod rights;
 mod signals;
+mod terminal;
 
 pub use attributes::*;
 pub use descriptors::*;
@@ -17,3 +18,4 @@ pub use files::*;
 pub use limits::*;
 pub use node::*;
 pub use signals::{RemoveOnSignal, create_temporary, handle_signals};
+pub use terminal::*;
