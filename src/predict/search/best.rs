@@ -61,9 +61,10 @@ impl Trials<'_> {
 
     fn undivided(&mut self, range: Range<usize>) -> Division {
         let (bytes, mut search) = (&self.block[range], self.encoder.search());
-        let probes = Probes::of(search.kernel, bytes, Effort::Quick);
-        let (proposal, flat) =
-            search.proposal(&probes, Effort::Thorough).expect("a stride of 1 is always tried");
+        let strides = Probes::of(search.kernel, bytes, Effort::Quick).strides(Effort::Thorough);
+        let (proposal, flat) = search
+            .proposal(bytes, &strides, Effort::Thorough)
+            .expect("a stride of 1 is always tried");
         let (is_promising, is_sure) = (proposal.bits < flat.bits, proposal.beats(&flat, 2));
         let layouts = [
             (!is_sure).then(|| Layout::raw(Planes::FLAT)),

@@ -1,11 +1,8 @@
 //! What a plane of residuals will take, from a sample of it.
 
-use arrayvec::ArrayVec;
-
 use crate::Kernel;
 use crate::huffman::Trie;
 use crate::kernel::Statistics;
-use crate::predict::spread;
 use crate::segment;
 
 #[derive(Clone, Copy)]
@@ -51,21 +48,6 @@ impl Cost {
             agreement: 256 * squares / size.pow(2),
         }
     }
-}
-
-/// The bytes that a block of at least 512 would take if its segments followed every drift, less
-/// an allowance for what the sample misses.
-pub(super) fn flat_floor(kernel: Kernel, block: &[u8]) -> usize {
-    const WINDOWS: usize = 8;
-    const WINDOW_LEN: usize = 512;
-    let starts = spread(0..block.len() - WINDOW_LEN, WINDOWS);
-    let bits =
-        starts.map(|start| Cost::of(kernel, &block[start..][..WINDOW_LEN], block.len()).bits);
-    let bits: ArrayVec<u64, WINDOWS> = bits.collect();
-    let average = bits.iter().sum::<u64>() / WINDOWS as u64;
-    let deviation = bits.iter().map(|bits| bits.abs_diff(average)).sum::<u64>() / WINDOWS as u64;
-    let floor = average.saturating_sub(average / 32 + deviation * 3 / 4).max(average / 2);
-    (floor / 8) as usize
 }
 
 /// A nested root's bitmap is coded eight bits at a time, so seven in eight are coded in the light

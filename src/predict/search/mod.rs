@@ -13,6 +13,7 @@
 mod best;
 mod changes;
 mod cost;
+mod floors;
 mod lookups;
 mod profile;
 mod rows;
@@ -25,8 +26,8 @@ use profile::Probes;
 use rules::{Judge, Proposal};
 use sample::{Reach, Sample, Spots};
 
-use super::Scratch;
 use super::layout::{Layout, Part, Role};
+use super::{Scratch, deal};
 use crate::Kernel;
 use crate::kernel::{Planes, Side};
 use crate::segment::Effort;
@@ -37,6 +38,9 @@ const MIN_LEN: usize = 512;
 /// Any layout must save one part in this many. Planes follow drifting statistics less closely,
 /// which a sample does not show, and arrays of numbers save far more.
 const MARGIN: u64 = 32;
+
+/// Many planes take long to code, each with its own tries, so they must save more.
+const RECORDS_MARGIN: u64 = 8;
 
 /// A longer stride must save one part in this many, which is more than it does by chance.
 const STRIDE_MARGIN: u64 = 64;
@@ -58,9 +62,9 @@ impl Search<'_> {
         for end in changes::find(&probes, Effort::Quick).into_iter().chain([block.len()]) {
             let bytes = &block[start..end];
             let layout = match bytes.len() == block.len() {
-                true => self.layout(&probes, Effort::Quick),
+                true => self.layout(&probes),
                 false if text::is_text(bytes) => Layout::raw(Planes::FLAT),
-                false => self.layout(&Probes::of(self.kernel, bytes, Effort::Quick), Effort::Quick),
+                false => self.layout(&Probes::of(self.kernel, bytes, Effort::Quick)),
             };
             append(&mut parts, Part { len: bytes.len(), layout });
             start = end;
@@ -71,31 +75,48 @@ impl Search<'_> {
     /// Whether `size` is surely less than `bytes` would take as they are. A sample can mislead
     /// where data is far from uniform, so nothing else is trusted.
     pub(crate) fn is_clear_gain(&self, bytes: &[u8], size: usize) -> bool {
-        size < cost::flat_floor(self.kernel, bytes)
+        size < floors::sampled(self.kernel, bytes)
     }
 
     /// The simpler layouts that have to be coded too, now that `layout` has put `bytes` in `size`.
-    pub(crate) fn rivals(&self, layout: &Layout, bytes: &[u8], size: usize) -> Vec<Layout> {
+    pub(crate) fn rivals(&mut self, layout: &Layout, bytes: &[u8], size: usize) -> Vec<Layout> {
         if layout.is_flat() || self.is_clear_gain(bytes, size) {
             return Vec::new();
         }
         let aligned = layout.planes().aligned();
         let is_new =
             aligned != Planes::FLAT && !(layout.is_raw() && aligned.stride == layout.rules.len());
-        [Planes::FLAT].into_iter().chain(is_new.then_some(aligned)).map(Layout::raw).collect()
+        let simpler = [Planes::FLAT].into_iter().chain(is_new.then_some(aligned));
+        // Counting is a fraction of coding, and is mostly enough to rule a rival out.
+        let may_win = |&planes: &Planes| {
+            let planes = deal(self.kernel, planes, bytes, &mut self.scratch.planes);
+            planes.iter().map(|plane| floors::counted(self.kernel, plane)).sum::<usize>() < size
+        };
+        simpler.filter(may_win).map(Layout::raw).collect()
     }
 
     /// The layout that should make the probed bytes smallest.
-    fn layout(&mut self, probes: &Probes, effort: Effort) -> Layout {
-        match self.proposal(probes, effort) {
-            Some((proposal, flat)) if proposal.beats(&flat, MARGIN) => proposal.layout,
-            _ => Layout::raw(Planes::FLAT),
+    fn layout(&mut self, probes: &Probes) -> Layout {
+        let (bytes, strides) = (probes.bytes, probes.strides(Effort::Quick));
+        let mut found = self.proposal(bytes, &strides, Effort::Quick);
+        if let Some((best, flat)) = &found {
+            let (planes, aligned) = (best.layout.planes(), best.layout.planes().aligned());
+            if planes.stride > 8 && !best.beats(flat, RECORDS_MARGIN) {
+                found = self.proposal(bytes, &[aligned.stride], Effort::Quick);
+            }
         }
+        let clear = found.filter(|(best, flat)| best.beats(flat, MARGIN));
+        clear.map_or_else(|| Layout::raw(Planes::FLAT), |(best, _)| best.layout)
     }
 
-    /// The most promising layout, if the profile suggests any, and beside it the bytes as they are.
-    fn proposal(&mut self, probes: &Probes, effort: Effort) -> Option<(Proposal, Proposal)> {
-        let (bytes, strides) = (probes.bytes, probes.strides(effort));
+    /// The most promising layout with one of `strides`, which ascend, and beside it the bytes as
+    /// they are.
+    fn proposal(
+        &mut self,
+        bytes: &[u8],
+        strides: &[usize],
+        effort: Effort,
+    ) -> Option<(Proposal, Proposal)> {
         let longest = *strides.last()?;
         // Estimates can be compared only on the same bytes, since a block is seldom uniform.
         let mut spots = Spots::over(bytes.len(), longest, 1, Effort::Quick);
