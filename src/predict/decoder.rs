@@ -43,6 +43,9 @@ impl PartDecoder {
         output: &mut [u8],
     ) -> Result<(), Shortfall> {
         let (decoder, stride) = (&mut self.plane_decoder, layout.rules.len());
+        if layout.is_flat() {
+            return decoder.segments.decode(body, output);
+        }
         if layout.planes() == Planes::FLAT {
             return decoder.decode(layout, 0, &[&[]], body, output);
         }

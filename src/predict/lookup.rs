@@ -60,10 +60,10 @@ impl Learner {
         }
     }
 
-    /// The leading byte for `key`, if the key has turned up.
-    pub(super) fn guess(&self, key: u8) -> Option<u8> {
-        let leader = self.leaders[usize::from(key)];
-        (leader > 0).then_some(leader as u8)
+    /// The leading byte for `key`, and about how often it was seen. That is 0 for a new key.
+    pub(super) fn leader(&self, key: u8) -> (u8, u8) {
+        let [count, byte] = self.leaders[usize::from(key)].to_be_bytes();
+        (byte, count)
     }
 
     /// How many entries of the table would be written.
@@ -88,7 +88,10 @@ pub(super) fn table_for(plane: &[u8], keys: &impl Signal, effort: Effort) -> Tab
     for_sample(plane, keys, keys_in_use * lessons_per_key, |keys, bytes| {
         learner.learn(keys, bytes)
     });
-    std::array::from_fn(|key| learner.guess(key as u8).unwrap_or(table[key]))
+    std::array::from_fn(|key| match learner.leader(key as u8) {
+        (_, 0) => table[key],
+        (byte, _) => byte,
+    })
 }
 
 /// Visits about `len` of a plane's bytes, in stretches that each come with their keys.

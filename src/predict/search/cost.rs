@@ -26,7 +26,9 @@ impl Cost {
         // Madow), and by more where most values turn up only once or twice.
         let mut entropy = statistics.entropy_bits
             + (distinct - 1) * (4 * size + 3 * distinct) * 18 / (100 * size);
-        let mut tries = Trie::header_bits(distinct as usize) as u64;
+        // The more of the sample its values fill, the more are left for the plane to bring.
+        let leaves = (distinct + 3 * distinct * distinct / size).min(256);
+        let mut tries = Trie::header_bits(leaves as usize) as u64;
 
         let top = (u64::from(statistics.top) * len as u64 / size) as u32;
         if distinct > 1

@@ -23,19 +23,25 @@ pub(super) fn cost(
     // sample shows no gain.
     let mut learner = Learner::new();
     let (residuals, mut len) = (scratch.room(bytes.len()), 0);
+    let (mut rare, mut rare_misses) = (1, 1);
     for (keys, bytes) in keys.chunks(sample.run).zip(bytes.chunks(sample.run)) {
         for (&key, &byte) in keys.iter().zip(bytes) {
-            let guess = learner.guess(key);
-            residuals[len] = byte.wrapping_sub(guess.unwrap_or(0));
-            len += usize::from(guess.is_some());
+            let (guess, seen) = learner.leader(key);
+            residuals[len] = byte.wrapping_sub(guess);
+            len += usize::from(seen > 0);
+            rare += u64::from(seen == 1);
+            rare_misses += u64::from((seen == 1) & (byte != guess));
         }
         learner.learn(keys, bytes);
     }
     (len >= bytes.len() / 4).then(|| {
-        let cost = Cost::of(kernel, &residuals[..len], sample.plane_len);
+        let known = Cost::of(kernel, &residuals[..len], sample.plane_len);
+        // The table will have the keys that were new here, and be as good for them as for the rare.
+        let new = 8 * sample.plane_len as u64 * rare_misses / rare;
+        let bits =
+            (known.bits * len as u64 + new * (bytes.len() - len) as u64) / bytes.len() as u64;
         // A lookup is the slowest rule, so it has to save more than the others.
-        let toll = 8 * (MARKS_LEN + learner.entries()) as u64 + cost.bits / 32;
-        Cost { bits: cost.bits + toll, ..cost }
+        Cost { bits: bits + bits / 32 + 8 * (MARKS_LEN + learner.entries()) as u64, ..known }
     })
 }
 

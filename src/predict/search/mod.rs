@@ -97,16 +97,26 @@ impl Search<'_> {
 
     /// The layout that should make the probed bytes smallest.
     fn layout(&mut self, probes: &Probes) -> Layout {
-        let (bytes, strides) = (probes.bytes, probes.strides(Effort::Quick));
-        let mut found = self.proposal(bytes, &strides, Effort::Quick);
-        if let Some((best, flat)) = &found {
-            let (planes, aligned) = (best.layout.planes(), best.layout.planes().aligned());
-            if planes.stride > 8 && !best.beats(flat, RECORDS_MARGIN) {
-                found = self.proposal(bytes, &[aligned.stride], Effort::Quick);
+        let (bytes, suggested) = (probes.bytes, probes.strides(Effort::Quick));
+        let widespread: Vec<_> =
+            suggested.iter().copied().filter(|&it| probes.is_widespread(it)).collect();
+        if let Some((best, flat)) = self.proposal(bytes, &widespread, Effort::Quick) {
+            let margin = if best.layout.rules.len() > 8 { RECORDS_MARGIN } else { MARGIN };
+            if best.beats(&flat, margin) {
+                return best.layout;
             }
         }
-        let clear = found.filter(|(best, flat)| best.beats(flat, MARGIN));
-        clear.map_or_else(|| Layout::raw(Planes::FLAT), |(best, _)| best.layout)
+        // Even a mix of tables keeps its numbers aligned.
+        let aligned =
+            suggested.iter().map(|&it| Planes::straight(it).aligned()).max_by_key(|it| it.stride);
+        let untried = aligned.filter(|it| it.stride > 1 && !widespread.contains(&it.stride));
+        let gains = |&planes: &Planes| {
+            let spots = Spots::over(bytes.len(), planes.stride, 1, Effort::Quick);
+            let [dealt, flat] = [planes, Planes::FLAT]
+                .map(|it| self.propose(bytes, &spots, it, Reach::None, Effort::Quick));
+            dealt.beats(&flat, MARGIN)
+        };
+        Layout::raw(untried.filter(gains).unwrap_or(Planes::FLAT))
     }
 
     /// The most promising layout with one of `strides`, which ascend, and beside it the bytes as

@@ -7,7 +7,7 @@ use std::hint::black_box;
 use std::ops::Range;
 
 use crate::Kernel;
-use crate::kernel::{LAG_GROUP, MAX_POINTS, Planes};
+use crate::kernel::{LAG_GROUP, MAX_POINTS};
 use crate::predict::spread;
 use crate::segment::Effort;
 
@@ -64,32 +64,29 @@ impl<'a> Probes<'a> {
     /// The strides worth trying, in ascending order.
     pub(super) fn strides(&self, effort: Effort) -> Vec<usize> {
         let mut strides = self.profile().strides(self.bytes.len(), effort);
-        for stride in &mut strides {
-            // Even a mix of tables keeps its numbers aligned.
-            let aligned = Planes::straight(*stride).aligned().stride;
-            if effort == Effort::Quick && *stride != aligned && !self.is_widespread(*stride) {
-                *stride = aligned;
-            }
-        }
         strides.sort_unstable();
         strides.dedup();
         strides
     }
 
-    /// Whether many probes show the stride, and not just a table or two amid other data.
-    fn is_widespread(&self, stride: usize) -> bool {
-        let vote = |probe: &Probe| -> i64 {
-            let at = |lag: usize| i64::from(probe.distances[MAX_LAG - lag]);
+    /// Whether the stride runs through the data, and is not that of a table or two amid other things.
+    pub(super) fn is_widespread(&self, stride: usize) -> bool {
+        let vote = |probe: &Probe| {
+            let at = |lag: usize| i32::from(probe.distances[MAX_LAG - lag]);
             let dip = |lag: usize| at(lag - 1) + at((lag + 1).min(MAX_LAG)) - 2 * at(lag);
-            (stride..=MAX_LAG).step_by(stride).take(8).map(dip).sum()
+            (stride..=MAX_LAG).step_by(stride).take(8).map(dip).sum::<i32>().signum()
         };
-        let (sum, squares) = self
+        // Channels that are much alike leave no dip, and so few planes are quick to try anyway.
+        if stride <= 3 {
+            return true;
+        }
+        // A blank stretch abstains, and other data votes at random.
+        let (lead, voters) = self
             .all
             .iter()
             .map(vote)
-            .fold((0, 0), |(sum, squares), vote| (sum + vote, squares + vote * vote));
-        // If some probes vote alike and the others not at all, sum² / squares is their number.
-        sum > 0 && sum * sum >= squares * (self.all.len() as i64 / 2).min(16)
+            .fold((0, 0), |(lead, voters), vote| (lead + vote, voters + vote.abs()));
+        4 * lead >= 3 * voters
     }
 
     fn profile(&self) -> Profile {
