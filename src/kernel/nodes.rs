@@ -173,7 +173,13 @@ impl<S: NodeSteps> NodeLoops<S> {
             };
         let (mut done, mut ones_done) = (0, 0);
         if sources_have_slack {
-            let (words, steps) = (bitmap.bytes.as_chunks().0, output.as_chunks_mut().0);
+            let (mut words, steps) = (bitmap.bytes.as_chunks().0, output.as_chunks_mut().0);
+            // A body ends in the smallest nodes, several to a word.
+            let only_word;
+            if words.is_empty() {
+                only_word = [portable::word_at(bitmap.bytes, 0).to_le_bytes()];
+                words = &only_word;
+            }
             let count = bitmap.len.div_ceil(STEP).min(words.len()).min(steps.len());
             let (words, steps) = (&words[..count], &mut steps[..count]);
             // SAFETY: these words hold the bitmap's bits and fewer than STEP others, and each

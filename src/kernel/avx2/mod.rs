@@ -3,10 +3,12 @@
 
 mod count;
 mod lanes;
+mod lookup;
 mod partition;
 
 use std::arch::x86_64::*;
 
+use lookup::{Lookup, translate};
 use partition::{ROUND, Sides};
 
 use super::tables::{BYTE_PAIRS, CLOSE_UP, LIFT, SHUFFLES};
@@ -63,58 +65,10 @@ fn pattern(low: [&[u8; 16]; 2], high: [&[u8; 16]; 2]) -> __m256i {
     _mm256_add_epi8(rows(0), rows(1))
 }
 
-/// A table of up to 8 rows of 16 bytes. A shuffle looks in one row and gives 0 for a negative
-/// index, so each row is kept as its difference from the one before, and the rows up to the right
-/// one cancel out to it.
-struct Lookup<const ROWS: usize>([__m256i; ROWS]);
-
-impl<const ROWS: usize> Lookup<ROWS> {
-    #[target_feature(enable = "avx2")]
-    #[inline]
-    fn new(table: &[u8]) -> Self {
-        let mut rows = [_mm256_setzero_si256(); ROWS];
-        let mut before = _mm256_setzero_si256();
-        for (index, difference) in rows.iter_mut().enumerate() {
-            let row = load_twice(&table[16 * index..]);
-            *difference = _mm256_xor_si256(row, before);
-            before = row;
-        }
-        Self(rows)
-    }
-
-    #[target_feature(enable = "avx2")]
-    #[inline]
-    fn get(&self, mut indexes: __m256i) -> __m256i {
-        let mut bytes = _mm256_setzero_si256();
-        for row in self.0 {
-            bytes = _mm256_xor_si256(bytes, _mm256_shuffle_epi8(row, indexes));
-            indexes = _mm256_sub_epi8(indexes, _mm256_set1_epi8(16));
-        }
-        bytes
-    }
-}
-
 #[target_feature(enable = "avx2,popcnt")]
 #[inline]
 fn count_ones(words: &[Word]) -> usize {
     portable::count_ones(words)
-}
-
-#[target_feature(enable = "avx2")]
-fn translate(table: &Table, input: &[Step], output: &mut [Step]) {
-    let (low, high) = (Lookup::<8>::new(table), Lookup::<8>::new(&table[128..]));
-    for (input, output) in input.iter().zip(output) {
-        let halves = [load(input), load(&input[32..])];
-        let is_ascii = _mm256_movemask_epi8(_mm256_or_si256(halves[0], halves[1])) == 0;
-        for (bytes, output) in halves.into_iter().zip(output.chunks_exact_mut(32)) {
-            if is_ascii {
-                store(low.get(bytes), output);
-            } else {
-                let indexes = _mm256_and_si256(bytes, _mm256_set1_epi8(0x7f));
-                store(_mm256_blendv_epi8(low.get(indexes), high.get(indexes), bytes), output);
-            }
-        }
-    }
 }
 
 /// # Safety

@@ -116,8 +116,9 @@ fn statistics_are_the_same_everywhere_and_close_to_the_entropy() {
 #[test]
 fn translate() {
     for_each_case(|case| {
-        for top in [127, 255] {
-            let (table, bytes) = (case.table(), case.bytes(|rng| rng.u8(..=top)));
+        // ASCII and the values near zero have ways of their own. These stay in each, or just fail to.
+        for range in [0..=127, 0..=128, -32..=31, -33..=31, -32..=32, 0..=255] {
+            let (table, bytes) = (case.table(), case.bytes(|rng| rng.i16(range.clone()) as u8));
             let mut output = case.fence.around(&[], case.len);
             case.kernel.translate(&table, &case.fence.around(&bytes, 0), &mut output);
             assert!(output.iter().copied().eq(bytes.iter().map(|&byte| table[usize::from(byte)])));
