@@ -1,8 +1,9 @@
 //! Counts the most frequent bytes in registers, so that only the others are counted in full.
 //!
 //! Those favourites are taken from the bytes before, and dealt into groups of eight. For each
-//! group, two lookups turn a byte into a flag for the member that it is, and carry-save adders sum
+//! group, a lookup turns a byte into a flag for the member that it is, and carry-save adders sum
 //! the flags, as in Harley and Seal's popcount. A poor choice costs time, and changes no count.
+//! `avx2/count.rs` has an example.
 
 // Only the vector back ends have favourites, and some CPUs have none.
 #![cfg_attr(not(any(target_arch = "x86_64", target_arch = "aarch64")), allow(dead_code))]

@@ -70,7 +70,7 @@ pub(crate) trait NodeSteps: Copy {
 
     /// # Safety
     ///
-    /// `width` is from 1 to 7. `bits` has `width` bits for each of `bytes`, and [`STEP`] bytes more.
+    /// `width` is from 1 to 7. `bits` has `width` bits for each of `bytes`, and a step more.
     unsafe fn pack(self, bytes: &[Step], base: u8, width: usize, bits: &mut [u8]);
 
     /// Returns the number of ones. With `LEAF`, all of the zeros are `zeros[0]`.

@@ -3,7 +3,7 @@
 const PAGE: usize = 4 << 10;
 
 /// Places that will be needed soon, fetched a little with each turn of a loop. Fetching them
-/// at once would wait for memory just as using them does.
+/// at once would wait for memory just as using them does. They are never read, so any will do.
 #[derive(Clone, Copy)]
 pub(crate) struct Prefetch<const N: usize = 2>([Cursor; N]);
 
@@ -49,7 +49,11 @@ pub(super) fn prefetch(address: *const u8) {
     #[cfg(target_arch = "aarch64")]
     // SAFETY: likewise.
     unsafe {
-        std::arch::asm!("prfm pldl2keep, [{}]", in(reg) address, options(readonly, nostack, preserves_flags));
+        std::arch::asm!(
+            "prfm pldl2keep, [{}]",
+            in(reg) address,
+            options(readonly, nostack, preserves_flags),
+        );
     }
     let _ = address;
 }

@@ -5,7 +5,7 @@ use crate::block::{BlockEncoder, Encoded, Header, Place};
 use crate::buffer::Buffer;
 
 /// The room before a body for the headers, so that one write takes the whole block.
-const HEADERS_LEN: usize = FRAME_HEADER_LEN + Header::LEN;
+pub(super) const HEADERS_LEN: usize = FRAME_HEADER_LEN + Header::LEN;
 
 /// Replaces the contents of `output` with a block that lacks only its headers. Any thread can do
 /// this, in any order.

@@ -3,13 +3,11 @@
 use std::io;
 
 use super::frame_reader::FrameReader;
-use super::frame_writer::FrameWriter;
+use super::frame_writer::{FrameWriter, HEADERS_LEN};
 use crate::block::{self, Block, BlockDecoder, BlockEncoder};
 use crate::buffer::Buffer;
+use crate::kernel::SLACK;
 use crate::{Codec, Error, Result};
-
-/// Enough for the headers before a body, and for what a kernel writes past its end.
-const OVERHEAD: usize = 256;
 
 impl Codec {
     /// Compresses `input` to one frame.
@@ -31,13 +29,15 @@ impl Codec {
         Buffer::append_to(output, |output| {
             let start = output.len();
             let (first, rest) = input.split_at(input.len().min(block::MAX_LEN));
-            output.reserve(first.len() + block::MAX_GROWTH + OVERHEAD);
+            output.reserve(room_for(first));
             frame.append(&mut encoder, first, rest.is_empty(), output);
 
             // The first block is the best guess at the others.
             let blocks = rest.chunks(block::MAX_LEN);
             let count = blocks.len();
-            output.reserve((output.len() - start) * count);
+            if let Some(second) = blocks.clone().next() {
+                output.reserve((output.len() - start) * count + room_for(second));
+            }
             for (index, bytes) in blocks.enumerate() {
                 frame.append(&mut encoder, bytes, index + 1 == count, output);
             }
@@ -86,6 +86,11 @@ impl Codec {
             decoder.decode_into(block, body, target).inspect_err(|_| target.fill(0))
         })
     }
+}
+
+/// What the encoder asks for before it codes `bytes`, with their headers.
+fn room_for(bytes: &[u8]) -> usize {
+    HEADERS_LEN + bytes.len() + block::MAX_GROWTH + SLACK
 }
 
 /// Visits each block with its body and its start in the output. Returns the output's length.

@@ -2,12 +2,13 @@
 //!
 //! For example, take a group of ` ` (0x20), `e` (0x65) and `t` (0x74), whose flags are 1, 2 and 4:
 //!
-//! | Byte                   | `t` | `e` | `d` | ` ` |
-//! |------------------------|-----|-----|-----|-----|
-//! | In hexadecimal         | 74  | 65  | 64  | 20  |
-//! | `by_low[byte & 15]`    | 4   | 2   | 4   | 1   |
-//! | `by_high[byte >> 4]`   | 4   | 2   | 2   | 1   |
-//! | Its flag, the two's `&`| 4   | 2   | 0   | 1   |
+//! ```text
+//! byte                   't'   'e'   'd'   ' '
+//!                       0x74  0x65  0x64  0x20
+//! by_low[byte & 15]        4     2     4     1
+//! by_high[byte >> 4]       4     2     2     1
+//! both, which is its flag  4     2     0     1
+//! ```
 //!
 //! `d` has the low half of one member and the high half of another, so it gets no flag, and is left
 //! to be counted in full. The adders then sum each bit of each lane: three `t`s in one

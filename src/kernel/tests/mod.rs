@@ -116,7 +116,7 @@ fn statistics_are_the_same_everywhere_and_close_to_the_entropy() {
 #[test]
 fn translate() {
     for_each_case(|case| {
-        // ASCII and the values near zero have ways of their own. These stay in each, or just fail to.
+        // ASCII and the values near zero have ways of their own. These just fit or just miss.
         for range in [0..=127, 0..=128, -32..=31, -33..=31, -32..=32, 0..=255] {
             let (table, bytes) = (case.table(), case.bytes(|rng| rng.i16(range.clone()) as u8));
             let mut output = case.fence.around(&[], case.len);

@@ -9,7 +9,9 @@ use crate::segment::plan::{Descent, Plan};
 
 /// The most bytes that padding adds to the code bits of `len` bytes.
 pub(in crate::segment) fn padding_bound(plan: &Plan, len: usize) -> usize {
-    (2 * plan.descents().len() - 1) * len.div_ceil(TILE)
+    // A split parts each descent from the next.
+    let nodes = 2 * plan.descents().len() - 1;
+    nodes * len.div_ceil(TILE)
 }
 
 /// Appends the code bits of the first `len` of `bytes` to `output`, except that the root's go to
@@ -85,8 +87,8 @@ impl Walk<'_> {
                 spot = Spot { len: spot.len - ones.len, spare: ones.end(), ..spot };
             }
             if width > 0 {
-                let ([ranks, _], size) =
-                    (spot.on(stacks), (spot.len * usize::from(width)).div_ceil(8));
+                let [ranks, _] = spot.on(stacks);
+                let size = (spot.len * usize::from(width)).div_ceil(8);
                 loops.pack(ranks, spot.len, first_rank, width, output.room(size + SLACK));
                 output.commit(size);
             }
