@@ -18,6 +18,7 @@ pub(crate) use measures::{LAG_GROUP, MAX_POINTS, NOISE_MAGNITUDE};
 pub(crate) use residuals::{Change, Help, Taps};
 
 use super::Kernel;
+use super::prefetch::prefetch;
 
 /// Where the next less significant byte of a number lies.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -215,6 +216,14 @@ impl<L: Lanes> PlaneLoops for L {
 
     fn distances(&self, bytes: &[u8], points: &[usize], distances: &mut [[u8; LAG_GROUP]]) {
         compiled_for!(self, measures::distances(self, bytes, points, distances));
+    }
+}
+
+/// Starts to bring `len` bytes from `start` into the cache. They need not lie within `bytes`.
+#[inline(always)]
+fn fetch(bytes: *const [u8], start: usize, len: usize) {
+    for line in 0..len.div_ceil(64) {
+        prefetch(bytes.cast::<u8>().wrapping_add(start + 64 * line));
     }
 }
 

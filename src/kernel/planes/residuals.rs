@@ -159,15 +159,17 @@ pub(super) fn running_sum<L: Lanes>(lanes: &L, mut lag: usize, bytes: &mut [u8])
         }
         lag *= 2;
     }
-    let mut at = lag;
-    while at < len {
-        if at.is_multiple_of(L::LEN) && at + L::LEN <= len {
-            add_earlier(lanes, at, lag, bytes);
-            at += L::LEN;
-        } else {
-            add_earlier(&Portable::<1>, at, lag, bytes);
-            at += 1;
-        }
+    // Whole registers start on a multiple of their length, so that no store is split.
+    let start = lag.next_multiple_of(L::LEN).min(len);
+    let end = start + (len - start) / L::LEN * L::LEN;
+    for at in lag..start {
+        add_earlier(&Portable::<1>, at, lag, bytes);
+    }
+    for register in 0..(end - start) / L::LEN {
+        add_earlier(lanes, start + register * L::LEN, lag, bytes);
+    }
+    for at in end..len {
+        add_earlier(&Portable::<1>, at, lag, bytes);
     }
 }
 

@@ -2,7 +2,10 @@
 
 use std::ops::Range;
 
-use super::{Lanes, Rounds, Side};
+use super::{Lanes, Rounds, Side, fetch};
+
+/// How far ahead the records are fetched. A CPU does not look past the end of a page by itself.
+const AHEAD: usize = 4 << 10;
 
 /// With a rotation, the records at both ends take a bit from the far end, and are left out.
 #[inline(always)]
@@ -22,6 +25,7 @@ pub(super) fn deal<L: Lanes, const N: usize>(
     let planes: &mut [_; N] = planes.try_into().expect("a plane for each position");
     for round in 0..rounds.count() {
         let record = rounds.start(round);
+        fetch(bytes, record * N + AHEAD, N * L::LEN);
         let source = &bytes[record * N..][..N * L::LEN];
         let mut registers = [lanes.load(source); N];
         for (i, register) in registers.iter_mut().enumerate() {
@@ -58,6 +62,7 @@ pub(super) fn gather<L: Lanes, const N: usize>(
     let planes: [_; N] = planes.try_into().expect("a plane for each position");
     for round in 0..rounds.count() {
         let record = rounds.start(round);
+        fetch(bytes, record * N + AHEAD, N * L::LEN);
         let mut registers = [lanes.splat(0); N];
         for i in 0..N {
             registers[i] = lanes.load(&planes[i][record..]);

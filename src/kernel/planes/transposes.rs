@@ -8,7 +8,7 @@ use std::array::from_fn;
 use std::ops::Range;
 
 use super::lanes::PIECE;
-use super::{Lanes, Rounds};
+use super::{Lanes, Rounds, fetch};
 
 /// The records that go through all their columns together. It keeps them in the first-level cache
 /// while only 16 planes at a time are visited.
@@ -32,13 +32,16 @@ fn turn<L: Lanes, const N: usize>(lanes: &L, registers: &mut [L::Register; N], b
 #[inline(always)]
 fn for_each_square<L: Lanes>(
     stride: usize,
-    len: usize,
+    bytes: *const [u8],
     mut visit: impl FnMut(usize, usize),
 ) -> Range<usize> {
-    let rounds = Rounds::over(0..len.saturating_sub(PIECE) / stride, L::LEN);
+    let rounds = Rounds::over(0..bytes.len().saturating_sub(PIECE.max(stride)) / stride, L::LEN);
     for first in (0..rounds.count()).step_by(BATCH / L::LEN) {
         for column in (0..stride).step_by(PIECE) {
             for round in first..rounds.count().min(first + BATCH / L::LEN) {
+                // No CPU foresees this order. Each square fetches its share of the next batch.
+                let share = (round * L::LEN + BATCH) * stride + column * L::LEN;
+                fetch(bytes, share, PIECE * L::LEN);
                 visit(rounds.start(round), column.min(stride.saturating_sub(PIECE)));
             }
         }
@@ -56,7 +59,7 @@ pub(super) fn deal<L: Lanes, const N: usize>(
     let padded = from_fn(|i| (i / N * stride + i % N) as u8 % PIECE as u8);
     for_each_square::<L>(
         stride,
-        bytes.len(),
+        std::ptr::from_ref(bytes),
         #[inline(always)]
         |record, column| {
             let source = &bytes[record * stride + column..];
@@ -70,7 +73,7 @@ pub(super) fn deal<L: Lanes, const N: usize>(
             turn(lanes, &mut registers, PIECE.ilog2());
             for (i, &register) in registers.iter().enumerate() {
                 if let Some(plane) = planes.get_mut(column + i) {
-                    lanes.store(register, &mut plane[record..]);
+                    lanes.store(register, &mut plane[record..record + L::LEN]);
                 }
             }
         },
@@ -88,13 +91,13 @@ pub(super) fn gather<L: Lanes, const N: usize>(
     let mut pieces = [[[0; PIECE]; 4]; N];
     for_each_square::<L>(
         stride,
-        bytes.len(),
+        std::ptr::from_ref(bytes),
         #[inline(always)]
         |record, column| {
             let mut registers = [lanes.splat(0); N];
             for (i, register) in registers.iter_mut().enumerate() {
                 if let Some(plane) = planes.get(column + i) {
-                    *register = lanes.load(&plane[record..]);
+                    *register = lanes.load(&plane[record..record + L::LEN]);
                 }
             }
             turn(lanes, &mut registers, N.ilog2());
@@ -105,11 +108,11 @@ pub(super) fn gather<L: Lanes, const N: usize>(
                 lanes.store(register, pieces.as_flattened_mut());
             }
             // In the order of the records, so that each piece covers the spare end of the last.
-            let mut position = record * stride + column;
+            let mut target = &mut bytes[record * stride + column..];
             for piece in 0..L::LEN / PIECE {
                 for pieces in &pieces {
-                    bytes[position..][..PIECE].copy_from_slice(&pieces[piece]);
-                    position += PIECE / N * stride;
+                    *target.first_chunk_mut().expect("a piece is left over") = pieces[piece];
+                    target = &mut std::mem::take(&mut target)[PIECE / N * stride..];
                 }
             }
         },
