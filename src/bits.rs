@@ -1,7 +1,5 @@
 //! Reading and writing bit strings, most significant bit first.
 
-use bitvec::field::BitField;
-
 use crate::Defect;
 use crate::huffman::Bits;
 
@@ -67,16 +65,15 @@ pub(crate) struct Codeword {
 }
 
 impl Codeword {
+    /// The top `len` of `bits`, which are at least one.
+    #[inline]
+    pub(crate) fn leading(bits: u64, len: u8) -> Self {
+        Self { value: bits >> (64 - len), len: len.into() }
+    }
+
     #[inline]
     pub(crate) fn followed_by(self, next: Self) -> Self {
         Self { value: self.value << next.len | next.value, len: self.len + next.len }
-    }
-}
-
-impl From<&Bits> for Codeword {
-    fn from(code: &Bits) -> Self {
-        let value = if code.is_empty() { 0 } else { code.load_be() };
-        Self { value, len: code.len() as u32 }
     }
 }
 

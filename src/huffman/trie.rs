@@ -51,6 +51,17 @@ impl Trie {
         })
     }
 
+    /// Each leaf with its code as a binary fraction, which spares a coder the strings of
+    /// [`Trie::codes`]. The bits that start with a leaf's code form an interval, and those follow
+    /// each other from left to right. No leaf may be deeper than [`MAX_DEPTH`].
+    pub(crate) fn intervals(&self) -> impl Iterator<Item = (Leaf, u64)> {
+        self.leaves.iter().scan(0u64, |next, &leaf| {
+            let start = *next;
+            *next = (start + (u64::MAX >> leaf.depth)).wrapping_add(1);
+            Some((leaf, start))
+        })
+    }
+
     /// The total length of the codes for input with these frequencies. A byte that has no leaf
     /// adds nothing.
     pub fn payload_bits(&self, frequencies: &Frequencies) -> u128 {

@@ -15,8 +15,8 @@ pub(super) fn encode(trie: &Trie, bytes: &[u8], bits: usize, output: &mut Buffer
     let mut writer = BitWriter::after(&trie.header(), output.room(bits.div_ceil(8) + 8));
     if trie.leaves().len() > 1 {
         let mut codes = [Codeword::default(); 256];
-        for (byte, code) in trie.codes() {
-            codes[usize::from(byte)] = Codeword::from(&code);
+        for (leaf, start) in trie.intervals() {
+            codes[usize::from(leaf.byte)] = Codeword::leading(start, leaf.depth);
         }
         let code = |byte: u8| codes[usize::from(byte)];
         // A block has no code over 28 bits, so two fit in one write.
@@ -42,23 +42,14 @@ pub(super) fn decode<'a>(
         output.fill(only.byte);
         return bits.finish();
     }
-    let codes = Codes::new(trie, output.len());
+    let mut codes = Codes::empty(trie, output.len());
+    codes.fill(trie);
     // One peek has the bits for this many codes from the table.
-    for group in output.chunks_mut(BitReader::PEEK_BITS / TABLE_BITS) {
-        let mut window = bits.peek();
-        for byte in group {
-            let mut leaf = codes.first_leaf_at(window);
-            if leaf.depth <= codes.table_bits {
-                bits.skip(leaf.depth.into());
-                window <<= leaf.depth;
-            } else {
-                leaf = codes.search(bits.peek());
-                bits.skip(leaf.depth.into());
-                window = bits.peek();
-            }
-            *byte = leaf.byte;
-        }
+    let (groups, rest) = output.as_chunks_mut::<{ BitReader::PEEK_BITS / TABLE_BITS }>();
+    for group in groups {
+        codes.decode(&mut bits, group);
     }
+    codes.decode(&mut bits, rest);
     bits.finish()
 }
 
@@ -77,38 +68,60 @@ pub(super) fn whole_codes(trie: &Trie, bytes: &[u8], len: usize) -> usize {
 }
 
 /// Finds the leaf that some bits lead to.
-///
-/// Read as a binary fraction, the bits that start with a leaf's code form an interval, and the
-/// intervals of the leaves follow each other from left to right.
 struct Codes<'a> {
     leaves: &'a [Leaf],
+    /// Where the interval of each starts.
     starts: ArrayVec<u64, 256>,
-    /// By the first `table_bits` bits: the first leaf that they can lead to.
-    table: ArrayVec<Leaf, { 1 << TABLE_BITS }>,
+    /// By the first `table_bits` bits: the leaf that they lead to, or one that is deeper than that.
+    /// Each is its depth and its byte in one number, which the compiler fills with vectors.
+    table: [u16; (1 << TABLE_BITS) + STROKE],
     table_bits: u8,
 }
 
+/// The entries that are filled at a time. Most leaves need no more, so the CPU can predict that.
+const STROKE: usize = 16;
+
 impl<'a> Codes<'a> {
-    /// The table is never much longer than the `len` bytes to decode, so it always pays.
-    fn new(trie: &'a Trie, len: usize) -> Self {
-        let leaves = trie.leaves();
-        let table_bits = (len.ilog2() as usize + 1).min(TABLE_BITS) as u8;
-        let mut codes =
-            Self { leaves, starts: ArrayVec::new(), table: ArrayVec::new(), table_bits };
-        let mut start = 0u64;
-        for &leaf in leaves {
-            codes.starts.push(start);
-            let last = start + (u64::MAX >> leaf.depth);
-            let entries = (last >> (64 - table_bits)) as usize + 1 - codes.table.len();
-            codes.table.extend(std::iter::repeat_n(leaf, entries));
-            start = last.wrapping_add(1);
-        }
-        codes
+    /// A place for [`Codes::fill`], since it is slow to move. The table is never much longer than
+    /// the `len` bytes to decode, so it always pays.
+    #[inline(always)]
+    fn empty(trie: &'a Trie, len: usize) -> Self {
+        let deepest = trie.leaves().iter().map(|leaf| leaf.depth).max().unwrap_or(0);
+        let table_bits = deepest.min((len.ilog2() as usize + 1).min(TABLE_BITS) as u8);
+        Self { leaves: trie.leaves(), starts: ArrayVec::new(), table: [0; _], table_bits }
     }
 
-    #[inline]
-    fn first_leaf_at(&self, window: u64) -> Leaf {
-        self.table[(window >> (64 - self.table_bits)) as usize]
+    /// Each leaf may write past its own entries, since the next writes over that.
+    fn fill(&mut self, trie: &Trie) {
+        for (leaf, start) in trie.intervals() {
+            self.starts.push(start);
+            let first = (start >> (64 - self.table_bits)) as usize;
+            let entries = 1usize << self.table_bits.saturating_sub(leaf.depth);
+            let entry = u16::from_le_bytes([leaf.depth, leaf.byte]);
+            for stroke in 0..entries.div_ceil(STROKE) {
+                self.table[first + stroke * STROKE..][..STROKE].fill(entry);
+            }
+        }
+    }
+
+    /// Fills `group`, whose codes fit in one peek if they are all in the table.
+    #[inline(always)]
+    fn decode(&self, bits: &mut BitReader, group: &mut [u8]) {
+        let mut window = bits.peek();
+        for byte in group {
+            let entry = self.table[(window >> (64 - self.table_bits)) as usize];
+            let [depth, found] = entry.to_le_bytes();
+            if depth <= self.table_bits {
+                *byte = found;
+                bits.skip(depth.into());
+                window <<= depth;
+            } else {
+                let leaf = self.search(bits.peek());
+                *byte = leaf.byte;
+                bits.skip(leaf.depth.into());
+                window = bits.peek();
+            }
+        }
     }
 
     #[cold]
