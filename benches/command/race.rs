@@ -1,6 +1,6 @@
 //! Commands that take turns in a folder on tmpfs.
 
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
@@ -40,12 +40,12 @@ impl Track {
             command.args(["-ec", line]);
         } else {
             // To search another PATH, this large process would have to fork, which takes 20 ms.
-            let mut words = line.split(' ');
-            command = match (words.next().unwrap_or_default(), &self.other_huff) {
-                ("huff", _) => Command::new(huff),
-                ("other-huff", Some(other)) => Command::new(other),
-                (program, _) => Command::new(program),
-            };
+            let mut words = line.split(' ').map(|word| match (word, &self.other_huff) {
+                ("huff", _) => OsStr::new(huff),
+                ("other-huff", Some(other)) => other,
+                _ => OsStr::new(word),
+            });
+            command = Command::new(words.next().unwrap_or_default());
             command.args(words);
         }
         command.current_dir(self.folder.path()).stdout(Stdio::null());
