@@ -10,11 +10,11 @@ use crate::block::Version;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Mode {
-    /// Small output at full speed: planes and segments are chosen from estimates.
+    /// Small output at full speed: planes, prediction and segments are chosen from estimates.
     #[default]
     Fast,
-    /// The smallest output, many times slower to write: every plane layout is tried, with finer
-    /// segments and exact costs. It is never larger than that of [`Mode::Fast`].
+    /// The smallest output, many times slower to write: layouts change more often and are chosen
+    /// by coding them, and segments are finer. It is never larger than that of [`Mode::Fast`].
     Best,
     /// The textbook layout, whether or not it pays: for each block one preorder trie, exactly as
     /// the heap built it, followed at once by the codes in input order.

@@ -1,8 +1,8 @@
 //! A fast Huffman compressor: the library behind the `huff` command.
 //!
-//! It suits bytes that are skewed but do not repeat, such as model weights and other arrays of
-//! numbers, and any data where speed comes first. It finds no matches, so on text and code zstd
-//! makes far smaller files.
+//! It suits arrays of numbers, such as sound, scans, grids and model weights, whose layout it finds
+//! by itself, and any data where speed comes first. It finds no matches, so on text, code and
+//! anything else that repeats, zstd makes far smaller files.
 //!
 //! ```
 //! let original = b"abracadabra ".repeat(1000);
@@ -19,6 +19,7 @@
 //! | Files and pipes, on all cores | [`Codec::compress_stream`] and [`Codec::decompress_stream`] |
 //! | Part of a file, or its sizes | [`Codec::decompress_range`] and [`list`] |
 //! | What is left of a damaged file | [`Codec::recover`] |
+//! | What the compressor finds | [`Codec::survey`] and [`Codec::survey_arrays`] |
 //! | The algorithm itself | [`huffman`] |
 //!
 //! For any input, decompression gives the original bytes or an [`Error`].

@@ -8,7 +8,8 @@
 //! 4. `rules` chooses a rule for each plane of a `sample`, by the `cost` of its residuals.
 //! 5. `rows` looks for a grid, if any plane changes slowly.
 //!
-//! All of it is integer arithmetic, so every kernel makes the same choices.
+//! `floors` tells afterwards whether the result can be trusted, and `best` is the slow search on
+//! top of these stages. All of it is integer arithmetic, so every kernel makes the same choices.
 
 mod best;
 mod changes;
