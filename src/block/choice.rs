@@ -1,6 +1,6 @@
 //! Codes a block in the layouts that the search suggests, and keeps the smallest.
 
-use super::Form;
+use super::{Form, room_for};
 use crate::buffer::Buffer;
 use crate::predict::{self, Part, PartEncoder};
 use crate::segment::{Effort, Tally};
@@ -106,6 +106,7 @@ impl BodyWriter<'_> {
     /// Replaces `held` with `rival`, a part without prediction, if that is smaller.
     fn challenge(&mut self, held: Written, rival: Part, bytes: &[u8], effort: Effort) -> Written {
         self.encoder.with_spare(|encoder, spare| {
+            spare.reserve(room_for(bytes.len()));
             let rival =
                 BodyWriter { encoder, block: self.block, output: spare }.part(rival, bytes, effort);
             if held.size() <= rival.size() {

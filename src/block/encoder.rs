@@ -1,9 +1,9 @@
 //! From a block's bytes to its body.
 
 use super::choice::{BodyWriter, CodedPart, Written};
-use super::{Header, MAX_GROWTH, Place, Version};
+use super::{Header, Place, Version, room_for};
 use crate::buffer::Buffer;
-use crate::kernel::{Planes, SLACK};
+use crate::kernel::Planes;
 use crate::predict::{Layout, PartEncoder};
 use crate::segment::{self, SegmentEncoder, Tally};
 use crate::{Kernel, Mode};
@@ -49,7 +49,7 @@ impl BlockEncoder {
         output: &mut Buffer,
     ) -> (Encoded, Vec<CodedPart>) {
         let start = output.len();
-        output.reserve(bytes.len() + MAX_GROWTH + SLACK);
+        output.reserve(room_for(bytes.len()));
         let encoder = &mut self.encoder;
         let mut body = match self.mode {
             Mode::Fast => BodyWriter { encoder, block: bytes, output }.fast(),

@@ -15,3 +15,8 @@ pub(crate) const MAX_LEN: usize = 1 << 20;
 
 /// The most by which a body may be longer than the original bytes. A plain block needs 323.
 pub(crate) const MAX_GROWTH: usize = 1 << 10;
+
+/// The memory in which the body for `len` bytes can be written without being moved.
+pub(crate) fn room_for(len: usize) -> usize {
+    len + MAX_GROWTH + crate::kernel::SLACK
+}

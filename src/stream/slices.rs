@@ -6,7 +6,6 @@ use super::frame_reader::FrameReader;
 use super::frame_writer::{FrameWriter, HEADERS_LEN};
 use crate::block::{self, Block, BlockDecoder, BlockEncoder};
 use crate::buffer::Buffer;
-use crate::kernel::SLACK;
 use crate::{Codec, Error, Result};
 
 impl Codec {
@@ -90,7 +89,7 @@ impl Codec {
 
 /// What the encoder asks for before it codes `bytes`, with their headers.
 fn room_for(bytes: &[u8]) -> usize {
-    HEADERS_LEN + bytes.len() + block::MAX_GROWTH + SLACK
+    HEADERS_LEN + block::room_for(bytes.len())
 }
 
 /// Visits each block with its body and its start in the output. Returns the output's length.

@@ -64,6 +64,6 @@ fn gain_from_runs(sample: &[u8], top: u8, statistics: Statistics) -> u64 {
         |of: u32, some: u32| Statistics::of(&[some.min(of), of.saturating_sub(some)]).entropy_bits;
     let (tops, others, runs) =
         (statistics.top, statistics.total - statistics.top, switches.div_ceil(2));
-    entropy(statistics.total, tops).saturating_sub(entropy(tops, runs) + entropy(others, runs)) * 7
-        / 8
+    let in_the_light = entropy(tops, runs) + entropy(others, runs);
+    entropy(statistics.total, tops).saturating_sub(in_the_light) * 7 / 8
 }

@@ -1,5 +1,8 @@
 //! What a plane would take if its bytes were looked up by their neighbours, the keys.
 
+use std::array::from_fn;
+use std::mem::replace;
+
 use super::cost::Cost;
 use super::sample::{Sample, SampledPlane};
 use crate::Kernel;
@@ -50,18 +53,16 @@ fn agree_more(keys: &[u8], bytes: &[u8], agreement: u64) -> bool {
     const GLANCE: usize = 512;
     const UNSEEN: u16 = 256;
     let runs = keys.as_chunks::<32>().0.iter().zip(bytes.as_chunks::<32>().0);
-    let (mut latest, mut equal, mut total) = ([UNSEEN; 256], 0u32, 0);
+    let (mut latest, mut equal, mut total) = ([UNSEEN; 256], 0, 0);
     for (keys, bytes) in runs.step_by((keys.len() / GLANCE).max(1)) {
         // By now even random keys have come up twice some thirty times.
         if total == 128 && equal <= 1 {
             return false;
         }
-        let before: [u16; 32] = std::array::from_fn(|i| {
-            std::mem::replace(&mut latest[usize::from(keys[i])], bytes[i].into())
-        });
-        equal += u32::from(
-            before.iter().zip(bytes).map(|(&a, &b)| u16::from(a == u16::from(b))).sum::<u16>(),
-        );
+        let before: [u16; 32] =
+            from_fn(|i| replace(&mut latest[usize::from(keys[i])], bytes[i].into()));
+        let is_equal = |(&before, &byte): (&u16, &u8)| u16::from(before == u16::from(byte));
+        equal += before.iter().zip(bytes).map(is_equal).sum::<u16>();
         total += 32;
     }
     let firsts = latest.iter().map(|&byte| u16::from(byte != UNSEEN)).sum::<u16>();

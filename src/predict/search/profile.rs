@@ -69,7 +69,7 @@ impl<'a> Probes<'a> {
         strides
     }
 
-    /// Whether the stride runs through the data, and is not that of a table or two amid other things.
+    /// Whether the stride runs through the data, and not just through a table or two amid it.
     pub(super) fn is_widespread(&self, stride: usize) -> bool {
         let vote = |probe: &Probe| {
             let at = |lag: usize| i32::from(probe.distances[MAX_LAG - lag]);
@@ -81,11 +81,9 @@ impl<'a> Probes<'a> {
             return true;
         }
         // A blank stretch abstains, and other data votes at random.
-        let (lead, voters) = self
-            .all
-            .iter()
-            .map(vote)
-            .fold((0, 0), |(lead, voters), vote| (lead + vote, voters + vote.abs()));
+        let votes = self.all.iter().map(vote);
+        let [lead, voters] =
+            votes.fold([0, 0], |[lead, all], vote| [lead + vote, all + vote.abs()]);
         4 * lead >= 3 * voters
     }
 
