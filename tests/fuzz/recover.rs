@@ -27,10 +27,8 @@ fn check_as_file(file: &[u8]) -> Corpus {
 }
 
 fn check_as_log(bytes: &[u8]) {
-    // Huff data inside huff data can pass for the file itself.
-    if bytes.windows(7).any(|start| start[3] | start[6] == 0) {
-        return;
-    }
+    // A short block's header has zeros. Without them, no huff data in the log can pass for the log.
+    let bytes: Vec<u8> = bytes.iter().copied().filter(|&byte| byte != 0).collect();
     let mut rng =
         Rng::with_seed(bytes.iter().fold(0, |seed, &byte| seed * 31 % (1 << 56) + u64::from(byte)));
     let sample = Sample::flushed(bytes.split_inclusive(|&byte| byte == b'\n').map(Vec::from));
