@@ -150,6 +150,17 @@ impl<R: BufRead> FrameReader<R> {
 
     /// The next `N` bytes, filled up with zeros if the input ends, and how many were there.
     fn read_header<const N: usize>(&mut self) -> Result<([u8; N], usize)> {
+        // Mostly all of it is at hand, and then a call on a slice allocates nothing.
+        if self.partial.is_empty() {
+            match self.peek(|bytes| (bytes.first_chunk().copied(), bytes.is_empty()))? {
+                (Some(header), _) => {
+                    self.consume(N);
+                    return Ok((header, N));
+                }
+                (None, true) => return Ok(([0; N], 0)),
+                (None, false) => {}
+            }
+        }
         fill(&mut self.reader, &mut self.offset, &mut self.partial, N)?;
         let (mut header, len) = ([0; N], self.partial.len());
         header[..len].copy_from_slice(&self.partial);
