@@ -4,7 +4,7 @@
 //! gain most by sharing a trie are joined, again and again, until no two gain. Most steps differ
 //! from the next only by chance, and those are joined as they are counted, with half the work.
 
-use super::cost::{Cost, has_skewed_root};
+use super::cost::{Cost, has_skewed_root, least_bits};
 use crate::Kernel;
 use crate::kernel::{Counts, MAX_PIECE, Statistics};
 
@@ -29,6 +29,13 @@ impl Effort {
             Self::Thorough => 2 << 10,
         }
     }
+}
+
+/// A size that the quick coding of `bytes` will not come under: each segment's entropy and trie, as
+/// if nested bitmaps were free.
+pub(crate) fn least_size(kernel: Kernel, bytes: &[u8]) -> usize {
+    let division = Division::choose(kernel, bytes, Effort::Quick);
+    (division.segments().map(|(_, statistics)| least_bits(statistics)).sum::<u64>() / 8) as usize
 }
 
 /// Some bytes, divided into segments.

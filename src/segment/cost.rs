@@ -15,6 +15,14 @@ pub(super) fn ideal_bits(statistics: Statistics) -> u64 {
     Trie::header_bits(statistics.distinct as usize) as u64 + statistics.entropy_bits
 }
 
+/// The fewest bits that a segment can take. Runs can make a nested root's bitmap almost free.
+pub(super) fn least_bits(statistics: Statistics) -> u64 {
+    let Statistics { total, top, .. } = statistics;
+    let is_nested = has_skewed_root(statistics);
+    let root = if is_nested { Statistics::of(&[top, total - top]).entropy_bits } else { 0 };
+    ideal_bits(statistics).saturating_sub(root).min(8 * u64::from(total))
+}
+
 /// Ways to reckon the bits that a segment takes.
 #[derive(Clone, Copy)]
 pub(super) enum Cost {

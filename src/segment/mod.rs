@@ -9,7 +9,7 @@ mod node_order;
 mod plan;
 mod sequential;
 
-pub(crate) use boundaries::Effort;
+pub(crate) use boundaries::{Effort, least_size};
 pub(crate) use cost::has_skewed_root;
 pub(crate) use decoder::{SegmentDecoder, Shortfall};
 pub(crate) use encoder::{SegmentEncoder, Tally};

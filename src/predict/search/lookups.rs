@@ -1,8 +1,5 @@
 //! What a plane would take if its bytes were looked up by their neighbours, the keys.
 
-use std::array::from_fn;
-use std::mem::replace;
-
 use super::cost::Cost;
 use super::sample::{Sample, SampledPlane};
 use crate::Kernel;
@@ -48,25 +45,24 @@ pub(super) fn cost(
     })
 }
 
-/// Whether bytes with equal keys are equal clearly more often than `agreement` in 256.
+/// Whether bytes with equal keys are equal clearly more often than `agreement` in 256. Only pairs
+/// from different runs count: bytes that lie close together agree in ways that no table can use.
 fn agree_more(keys: &[u8], bytes: &[u8], agreement: u64) -> bool {
     const GLANCE: usize = 512;
     const UNSEEN: u16 = 256;
     let runs = keys.as_chunks::<32>().0.iter().zip(bytes.as_chunks::<32>().0);
-    let (mut latest, mut equal, mut total) = ([UNSEEN; 256], 0, 0);
+    let (mut latest, mut equal, mut pairs) = ([UNSEEN; 256], 0, 0);
     for (keys, bytes) in runs.step_by((keys.len() / GLANCE).max(1)) {
-        // By now even random keys have come up twice some thirty times.
-        if total == 128 && equal <= 1 {
+        // The least that is of use would have shown three times by now.
+        if pairs >= 48 && equal <= 1 {
             return false;
         }
-        let before: [u16; 32] =
-            from_fn(|i| replace(&mut latest[usize::from(keys[i])], bytes[i].into()));
+        let before = keys.map(|key| latest[usize::from(key)]);
         let is_equal = |(&before, &byte): (&u16, &u8)| u16::from(before == u16::from(byte));
-        equal += before.iter().zip(bytes).map(is_equal).sum::<u16>();
-        total += 32;
+        equal += u64::from(before.iter().zip(bytes).map(is_equal).sum::<u16>());
+        pairs += u64::from(before.iter().map(|&byte| u16::from(byte != UNSEEN)).sum::<u16>());
+        keys.iter().zip(bytes).for_each(|(&key, &byte)| latest[usize::from(key)] = byte.into());
     }
-    let firsts = latest.iter().map(|&byte| u16::from(byte != UNSEEN)).sum::<u16>();
-    let pairs = total - u64::from(firsts);
     // At least a sixteenth of the disagreements must go.
-    256 * 16 * (pairs - u64::from(equal)) < 15 * pairs * (256 - agreement)
+    256 * 16 * (pairs - equal) < 15 * pairs * (256 - agreement)
 }

@@ -8,13 +8,13 @@
 //! 4. `rules` chooses a rule for each plane of a `sample`, by the `cost` of its residuals.
 //! 5. `rows` looks for a grid, if any plane changes slowly.
 //!
-//! `floors` tells afterwards whether the result can be trusted, and `best` is the slow search on
+//! `floor` tells afterwards whether the result can be trusted, and `best` is the slow search on
 //! top of these stages. All of it is integer arithmetic, so every kernel makes the same choices.
 
 mod best;
 mod changes;
 mod cost;
-mod floors;
+mod floor;
 mod lookups;
 mod profile;
 mod rows;
@@ -31,7 +31,7 @@ use super::layout::{Layout, Part, Role};
 use super::{Scratch, deal};
 use crate::Kernel;
 use crate::kernel::{Planes, Side};
-use crate::segment::Effort;
+use crate::segment::{self, Effort};
 
 /// Fewer bytes cannot pay for a trie in each plane.
 const MIN_LEN: usize = 512;
@@ -76,7 +76,7 @@ impl Search<'_> {
     /// Whether `size` is surely less than `bytes` would take as they are. A sample can mislead
     /// where data is far from uniform, so nothing else is trusted.
     pub(crate) fn is_clear_gain(&self, bytes: &[u8], size: usize) -> bool {
-        size < floors::sampled(self.kernel, bytes)
+        size < floor::sampled(self.kernel, bytes)
     }
 
     /// The simpler layouts that have to be coded too, now that `layout` has put `bytes` in `size`.
@@ -91,7 +91,7 @@ impl Search<'_> {
         // Counting is a fraction of coding, and is mostly enough to rule a rival out.
         let may_win = |&planes: &Planes| {
             let planes = deal(self.kernel, planes, bytes, &mut self.scratch.planes);
-            planes.iter().map(|plane| floors::counted(self.kernel, plane)).sum::<usize>() < size
+            planes.iter().map(|plane| segment::least_size(self.kernel, plane)).sum::<usize>() < size
         };
         simpler.filter(may_win).map(Layout::raw).collect()
     }

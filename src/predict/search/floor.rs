@@ -1,12 +1,10 @@
-//! Sizes that bytes will not come under if they are coded as they are.
+//! A size that bytes will not come under if they are coded as they are.
 
 use arrayvec::ArrayVec;
 
 use super::cost::Cost;
 use crate::Kernel;
-use crate::kernel::Statistics;
 use crate::predict::spread;
-use crate::segment;
 
 /// What at least 512 bytes would take if their segments followed every drift, less an allowance
 /// for what a sample misses.
@@ -21,16 +19,4 @@ pub(super) fn sampled(kernel: Kernel, bytes: &[u8]) -> usize {
     let deviation = bits.iter().map(|bits| bits.abs_diff(average)).sum::<u64>() / WINDOWS as u64;
     let floor = average.saturating_sub(average / 32 + deviation * 3 / 4).max(average / 2);
     (floor / 8) as usize
-}
-
-/// The entropy of each of the shortest segments, as if tries and nested bitmaps were free.
-pub(super) fn counted(kernel: Kernel, bytes: &[u8]) -> usize {
-    let mut bits = 0;
-    kernel.count_pieces(bytes, segment::Effort::Quick.step(bytes.len()), |counts| {
-        let statistics @ Statistics { total, top, .. } = kernel.statistics(counts);
-        let is_nested = segment::has_skewed_root(statistics);
-        let root = if is_nested { Statistics::of(&[top, total - top]).entropy_bits } else { 0 };
-        bits += statistics.entropy_bits.saturating_sub(root);
-    });
-    (bits / 8) as usize
 }
