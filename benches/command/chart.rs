@@ -67,9 +67,9 @@ fn plot(points: &[Point], direction: usize, svg: &mut String) -> fmt::Result {
         r#"<text y="{height}" dy="34">Size of the output. Up and to the left is better.</text>"#
     )?;
 
-    // The other modes of huff would only crowd the picture.
-    let mut shown: Vec<_> =
-        points.iter().filter(|point| !point.name.starts_with("huff -")).collect();
+    // The other modes of huff, and the peer of `--best`, would only crowd the picture.
+    let is_shown = |point: &&Point| !point.name.starts_with("huff -") && point.name != "zstd -9";
+    let mut shown: Vec<_> = points.iter().filter(is_shown).collect();
     shown.sort_by(|a, b| b.speeds[direction].total_cmp(&a.speeds[direction]));
     let places: Vec<_> = shown.iter().map(|it| (x(it.percent), y(it.speeds[direction]))).collect();
     let mut labels: Vec<(f64, f64)> = Vec::new();
