@@ -14,6 +14,8 @@ fn wrong_usage_is_status_2_with_a_hint() {
         ("--rm -- '-a b'", r"try 'huff compress --rm -- -a\ b'"),
         ("-v decompres in", "try 'huff decompress -v'"),
         ("in.huff", "try 'huff decompress in.huff'"),
+        ("--offset 3 in", "try 'huff decompress --offset 3 in'"),
+        ("--no-sparse in", "try 'huff decompress --no-sparse in'"),
         ("decompres in", "try 'huff decompress'"),
         ("compress in a b", "add -m"),
         ("compress --bset in", "--best"),

@@ -18,7 +18,9 @@ pub fn call_for(word: &Path, options: &Options, words: &[OsString]) -> String {
         call.extend(flags(words));
         return call.join(" ");
     }
-    let is_compressed = Form::of_name(word) == Form::Compressed;
+    let Options { offset, length, no_sparse, pass_through, .. } = *options;
+    let has_decompression_flag = offset.or(length).is_some() || no_sparse || pass_through;
+    let is_compressed = has_decompression_flag || Form::of_name(word) == Form::Compressed;
     let are_several = options.operands.len() > 1;
     call.push(if is_compressed { "decompress" } else { "compress" }.into());
     call.extend(flags(words));
