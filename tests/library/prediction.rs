@@ -79,6 +79,21 @@ fn differences_along_and_across_rows() {
 }
 
 #[test]
+fn a_smooth_picture_gets_its_exact_row() {
+    // Blurred noise, in which the lags beside the row do nearly as well.
+    let (row, blur) = (550, 32);
+    let smooth = |numbers: Vec<i64>, lag: usize| -> Vec<i64> {
+        let sums = summed(numbers, lag);
+        sums[blur * lag..].iter().zip(&sums).map(|(sum, earlier)| sum - earlier).collect()
+    };
+    for seed in 0..12 {
+        let blurred = [1, 1, 1, row, row].into_iter().fold(steps(100, 400 * row, seed), smooth);
+        let picture: Vec<_> = blurred.iter().map(|sum| (sum / 200_000) as u8).collect();
+        assert_eq!(findings(Mode::Fast, &picture)[0].row_records, Some(row), "seed {seed}");
+    }
+}
+
+#[test]
 fn a_carry_leaves_nothing_in_the_upper_bytes() {
     let residuals = steps(50, COUNT, 1);
     for width in [2, 3, 4, 8] {
@@ -100,6 +115,19 @@ fn subtraction_leaves_what_channels_do_not_share() {
 fn lookups_leave_little_but_the_choice_of_value() {
     // 201 values take under a byte each. A byte of a price does not always tell the next.
     gains(&data::prices(COUNT, 1), COUNT * 5 / 4, 2000, (0, 3));
+}
+
+#[test]
+fn a_lookup_gains_even_if_it_is_seldom_exact() {
+    for seed in 0..16 {
+        let (table, keys) = (data::noise(256, seed), data::noise(COUNT, !seed));
+        let record = |(key, error): (u8, i64)| {
+            [key, table[usize::from(key)].wrapping_add(error as u8), 0, 0]
+        };
+        let input: Vec<_> = keys.into_iter().zip(steps(6, COUNT, seed)).flat_map(record).collect();
+        // A key takes 8 bits, and what its entry leaves under 6.
+        gains(&input, COUNT * 14 / 8, 0, (0, 3));
+    }
 }
 
 #[test]

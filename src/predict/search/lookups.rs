@@ -53,8 +53,8 @@ fn agree_more(keys: &[u8], bytes: &[u8], agreement: u64) -> bool {
     let runs = keys.as_chunks::<32>().0.iter().zip(bytes.as_chunks::<32>().0);
     let (mut latest, mut equal, mut pairs) = ([UNSEEN; 256], 0, 0);
     for (keys, bytes) in runs.step_by((keys.len() / GLANCE).max(1)) {
-        // The least that is of use would have shown three times by now.
-        if pairs >= 48 && equal <= 1 {
+        // The least that is of use would have shown several times by now.
+        if pairs >= 96 && equal <= 1 {
             return false;
         }
         let before = keys.map(|key| latest[usize::from(key)]);
@@ -63,6 +63,8 @@ fn agree_more(keys: &[u8], bytes: &[u8], agreement: u64) -> bool {
         pairs += u64::from(before.iter().map(|&byte| u16::from(byte != UNSEEN)).sum::<u16>());
         keys.iter().zip(bytes).for_each(|(&key, &byte)| latest[usize::from(key)] = byte.into());
     }
-    // At least a sixteenth of the disagreements must go.
+    // A sixteenth of the disagreements must go. Or, where agreement is rare, it must be four times
+    // as frequent and more than chance: that is worth two bits a byte.
     256 * 16 * (pairs - equal) < 15 * pairs * (256 - agreement)
+        || 256 * equal.saturating_sub(2) > 4 * pairs * agreement.max(1)
 }

@@ -53,6 +53,9 @@ pub(super) fn find(
     // A row's multiples do nearly as well as it does, and leave more of the start unpredicted.
     let score = |lag: usize| (steps.magnitude(lag) * (records + lag) as u64 / records as u64, lag);
     let (least, row) = steps.finalists().into_iter().map(score).min()?;
+    // In a smooth picture, a few points can hardly tell a lag from the next.
+    let beside = (row.saturating_sub(2).max(2)..=reach.min(row + 2)).filter(|&lag| lag != row);
+    let (least, row) = beside.map(score).fold((least, row), Ord::min);
     let fractions = (2..=8).filter(|&parts| row.is_multiple_of(parts) && row > parts);
     let (least, row) = fractions.map(|parts| score(row / parts)).fold((least, row), Ord::min);
     // A real row stands out from half a row further on.
