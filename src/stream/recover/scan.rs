@@ -23,16 +23,23 @@ const WORK_PER_INPUT_BYTE: u8 = 32;
 /// How many headers in a row sparse bits may well make.
 const LONGEST_CHANCE_WALK: usize = 8;
 
+/// A checksum has so few ones once in 4,000 times, and four bytes of sparse bits mostly do.
+const SPARSE_ONES: u32 = 6;
+
 /// Why a header is believed. Each reason has its own allowance, so that a flood of weak ones
 /// cannot crowd out the strong.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Reason {
     /// It follows a frame's header or a verified block.
     Due,
-    /// It follows another piece, or another header follows it.
-    Chained,
+    /// It follows another piece.
+    Next,
+    /// Another header follows it.
+    Followed,
     /// It parses, as noise does a hundred times in each MiB.
     Alone,
+    /// It parses, as the sparse bits of an intact body may do many thousands of times.
+    Sparse,
 }
 
 /// The latest piece, which the next few bytes belong to if it is intact.
@@ -41,7 +48,8 @@ struct Latest {
     end: u64,
     is_last: bool,
     is_followed: bool,
-    may_hold_huff_data: bool,
+    /// Whether the headers in its body are only its contents: stored huff data, or chance.
+    is_host: bool,
 }
 
 pub(super) struct Scanner<'a> {
@@ -54,7 +62,7 @@ pub(super) struct Scanner<'a> {
     remnant: Option<Remnant>,
     /// Headers that may be chance, by where their bodies would end.
     unproved: BTreeMap<u64, Header>,
-    work: [Allowance; 3],
+    work: [Allowance; 5],
     decoder: BlockDecoder,
     decoded: Buffer,
 }
@@ -69,7 +77,7 @@ impl<'a> Scanner<'a> {
             latest: None,
             remnant: None,
             unproved: BTreeMap::new(),
-            work: [Allowance::new(FREE_WORK, WORK_PER_INPUT_BYTE); 3],
+            work: [Allowance::new(FREE_WORK, WORK_PER_INPUT_BYTE); 5],
             decoder: BlockDecoder::new(kernel),
             decoded: Buffer::default(),
         }
@@ -132,7 +140,7 @@ impl<'a> Scanner<'a> {
     fn examine(&mut self, at: u64, bytes: [u8; Header::LEN]) -> Option<Piece> {
         let opens = self.opening.and_then(|(end, version)| (end == at).then_some(version));
         let is_next = self.latest.is_some_and(|latest| latest.end == at && !latest.is_last);
-        let host = self.latest.filter(|latest| at < latest.end && latest.may_hold_huff_data);
+        let host = self.latest.filter(|latest| at < latest.end && latest.is_host);
 
         let Ok(header) = Header::parse(bytes, Version::LATEST) else {
             let [.., c0, c1, c2, c3] = bytes;
@@ -149,13 +157,18 @@ impl<'a> Scanner<'a> {
         let end = at + piece::size(header);
         let is_followed = self.is_followed(header, end);
         let is_due = opens.is_some() || self.verified_end == Some(at);
-        // Sparse bits are full of headers, and most of all of empty blocks'. Only one that is
-        // expected is taken on its word.
+        // Only a header that is expected is taken on its word.
         let mut must_decode = !is_due && !is_next;
+        let is_sparse = header.checksum.count_ones() <= SPARSE_ONES;
+        // Zeros decode as an empty body, and as stored segments of one byte.
+        let may_be_zeros =
+            header.original_len == 0 || is_sparse && header.body_len > header.original_len;
         let reason = match () {
-            () if must_decode && header.original_len == 0 => return None,
+            () if must_decode && may_be_zeros => return None,
             () if is_due => Reason::Due,
-            () if is_next || is_followed => Reason::Chained,
+            () if is_next => Reason::Next,
+            () if is_sparse => Reason::Sparse,
+            () if is_followed => Reason::Followed,
             () => Reason::Alone,
         };
         if let Some(host) = host.filter(|&host| !self.escapes(host, at)) {
@@ -181,7 +194,8 @@ impl<'a> Scanner<'a> {
         // A damaged header must not hide the blocks in a body that it only claims to have.
         let may_hold_huff_data = piece::is_mostly_stored(header)
             && (stamp.is_some() || self.decode(&piece).len() >= piece.body.len() / 2);
-        self.latest = Some(Latest { end, is_last: header.last, is_followed, may_hold_huff_data });
+        let is_host = may_hold_huff_data || stamp.is_some() && is_followed;
+        self.latest = Some(Latest { end, is_last: header.last, is_followed, is_host });
         Some(piece)
     }
 
@@ -202,7 +216,8 @@ impl<'a> Scanner<'a> {
         let Err(error) = self.decoder.decode_unverified(block, body, output) else {
             return Some(Stamp::on(header, output));
         };
-        if reason == Reason::Alone && failed_at_once(&error) {
+        // An expected header goes on to make more work.
+        if !matches!(reason, Reason::Due | Reason::Next) && failed_at_once(&error) {
             self.work[reason as usize].add(header.original_len as u64);
         }
         None
@@ -226,7 +241,7 @@ impl<'a> Scanner<'a> {
     }
 
     /// Whether the headers from `at` on lead out of `host`. If they do, the host has lost its end.
-    /// If not, they are taken for huff data that is stored in it.
+    /// If not, they are taken for its contents.
     fn escapes(&mut self, host: Latest, at: u64) -> bool {
         let (mut next, mut reached, mut steps) = (Some(at), at, 0);
         let escapes = loop {
@@ -248,7 +263,7 @@ impl<'a> Scanner<'a> {
         // A short walk may be chance. A long one is not, and must not be made again from each step.
         if steps > LONGEST_CHANCE_WALK {
             match escapes {
-                true => self.latest = Some(Latest { may_hold_huff_data: false, ..host }),
+                true => self.latest = Some(Latest { is_host: false, ..host }),
                 false => self.position = reached + 1,
             }
         }

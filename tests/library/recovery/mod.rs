@@ -1,5 +1,6 @@
 //! Getting data back from damaged files.
 
+mod chance;
 mod hostile;
 mod seeded;
 mod truth;
