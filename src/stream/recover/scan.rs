@@ -34,8 +34,8 @@ enum Reason {
     Due,
     /// It follows another piece.
     Next,
-    /// Another header follows it.
-    Followed,
+    /// Another header follows it, or it is that of a full block.
+    Likely,
     /// It parses, as noise does a hundred times in each MiB.
     Alone,
     /// It parses, as the sparse bits of an intact body may do many thousands of times.
@@ -168,7 +168,7 @@ impl<'a> Scanner<'a> {
             () if is_due => Reason::Due,
             () if is_next => Reason::Next,
             () if is_sparse => Reason::Sparse,
-            () if is_followed => Reason::Followed,
+            () if is_followed || header.original_len == block::MAX_LEN => Reason::Likely,
             () => Reason::Alone,
         };
         if let Some(host) = host.filter(|&host| !self.escapes(host, at)) {

@@ -54,3 +54,18 @@ fn sparse_ones_in_a_lost_block_do_not_hide_or_move_the_next() {
         assert!(Recovered::from(&file).bytes[5 * MIB..] == sample.original[5 * MIB..]);
     }
 }
+
+#[test]
+fn a_full_block_between_two_places_of_damage_outranks_them() {
+    // Each claims nearly a MiB of work, and starts well.
+    let planted = [craft::block_header(0, MIB - 1, 9, 0x1234_5678), craft::stored(b"x")].concat();
+    let sample = with_planted(&planted, 128, 1);
+    let mut file = sample.packed.clone();
+    file[sample.blocks[3].packed.start..][..512].fill(0xff);
+    // The second block's header goes, and all of its body after the noise.
+    let last_planted = file.windows(planted.len()).rposition(|bytes| bytes == planted).unwrap();
+    file.drain(last_planted..sample.blocks[2].packed.start);
+    file[sample.blocks[1].packed.start..][..512].fill(0xff);
+    let (recovered, third) = (Recovered::from(&file), &sample.original[2 * MIB..3 * MIB]);
+    assert!(recovered.bytes.chunks(MIB).any(|block| block == third));
+}
