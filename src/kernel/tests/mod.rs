@@ -19,8 +19,16 @@ fn lengths() -> impl Iterator<Item = usize> {
     (0..4).chain(boundaries.into_iter().flat_map(|len| len - 1..=len + 1)).chain([100, 777, 9999])
 }
 
-fn kernels() -> impl Iterator<Item = Kernel> {
+fn supported_kernels() -> impl Iterator<Item = Kernel> {
     Kernel::NAMES.iter().filter_map(|name| name.parse().ok())
+}
+
+/// `HUFF_KERNEL` spares a slow emulator the other kernels, and makes the lack of that one a failure.
+fn kernels() -> Vec<Kernel> {
+    match std::env::var_os("HUFF_KERNEL") {
+        Some(name) if !name.is_empty() => vec![Kernel::from_env().unwrap()],
+        _ => supported_kernels().collect(),
+    }
 }
 
 struct Case {
@@ -65,17 +73,6 @@ fn packed(numbers: impl Iterator<Item = u8>, width: u8) -> Vec<u8> {
     bits.chunks(8).map(|byte| byte.iter().rev().fold(0, |sum, bit| sum << 1 | bit)).collect()
 }
 
-#[test]
-fn kernels_that_cannot_run_are_named() {
-    for name in Kernel::NAMES.iter().filter(|name| name.parse::<Kernel>().is_err()) {
-        // Not `eprintln!`, which the harness would hide.
-        let notice = format!("NOT TESTED: this CPU cannot run the {name} kernel\n");
-        std::io::stderr().write_all(notice.as_bytes()).unwrap();
-    }
-    // Setting HUFF_KERNEL makes the lack of that kernel a failure.
-    Kernel::from_env().unwrap();
-}
-
 /// A fault in detection would leave a kernel both unused and untested.
 #[test]
 fn each_kernel_runs_where_its_instructions_are() {
@@ -92,8 +89,13 @@ fn each_kernel_runs_where_its_instructions_are() {
     }
     #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
     expected.push("neon");
-    assert_eq!(kernels().map(|kernel| kernel.to_string()).collect::<Vec<_>>(), expected);
+    assert_eq!(supported_kernels().map(|kernel| kernel.to_string()).collect::<Vec<_>>(), expected);
     assert_eq!(Some(&*Kernel::detect().to_string()), expected.last().copied());
+    for name in Kernel::NAMES.iter().filter(|name| !expected.contains(name)) {
+        // Not `eprintln!`, which the harness would hide.
+        let notice = format!("NOT TESTED: this CPU cannot run the {name} kernel\n");
+        std::io::stderr().write_all(notice.as_bytes()).unwrap();
+    }
 }
 
 #[test]
