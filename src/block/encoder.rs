@@ -11,7 +11,7 @@ use crate::{Kernel, Mode};
 /// A block whose body is written. Its header waits for the checksum of the block before.
 #[derive(Clone, Copy)]
 pub(crate) struct Encoded {
-    pub(crate) header: Header,
+    header: Header,
     content_crc: u32,
     /// The version that the mode writes.
     pub(crate) version: Version,

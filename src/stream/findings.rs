@@ -6,9 +6,10 @@ use std::io::Read;
 
 use super::Survey;
 use super::compress::{Chunker, IsLast};
+use super::frame_writer::FrameWriter;
 use super::pipeline::{self, Coder};
 use super::stop::Stop;
-use crate::block::{BlockEncoder, CodedPart, Encoded, Place};
+use crate::block::{BlockEncoder, CodedPart, Encoded};
 use crate::buffer::Buffer;
 use crate::predict::{Lags, Layout, Role};
 use crate::{Codec, Result};
@@ -68,11 +69,9 @@ impl Codec {
     pub fn survey_arrays(&self, reader: impl Read + Send) -> Result<(Survey, Vec<Finding>)> {
         let stop = Stop::default();
         let mut source = Chunker::new(self, stop.guard(reader));
-        let (mut survey, mut place, mut by_shape) =
-            (Survey::default(), Place::default(), BTreeMap::new());
+        let (mut frame, mut by_shape) = (FrameWriter::default(), BTreeMap::new());
         let mut sink = |(block, findings): (Encoded, Vec<Finding>), _: &mut Buffer| {
-            survey.add(&block, place);
-            place = place.after(block.header);
+            frame.advance(block);
             for finding in findings {
                 let same = by_shape.entry((finding.record_bytes, finding.row_records));
                 same.and_modify(|all: &mut Finding| all.add(finding)).or_insert(finding);
@@ -82,7 +81,7 @@ impl Codec {
         pipeline::run::<Surveyor>(self, &stop, &mut source, &mut sink)?;
         let mut findings: Vec<_> = by_shape.into_values().collect();
         findings.sort_by_key(|it| Reverse(it.flat_bytes.saturating_sub(it.compressed_bytes)));
-        Ok((survey, findings))
+        Ok((frame.survey, findings))
     }
 }
 

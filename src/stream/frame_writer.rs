@@ -1,11 +1,17 @@
 //! Strings encoded blocks into a frame.
 
 use super::{FRAME_HEADER_LEN, MAGIC, Survey};
-use crate::block::{BlockEncoder, Encoded, Header, Place};
+use crate::block::{BlockEncoder, Encoded, Header, Place, Version};
 use crate::buffer::Buffer;
 
 /// The room before a body for the headers, so that one write takes the whole block.
 pub(super) const HEADERS_LEN: usize = FRAME_HEADER_LEN + Header::LEN;
+
+pub(super) fn frame_header(version: Version) -> [u8; FRAME_HEADER_LEN] {
+    let mut header = [version as u8; FRAME_HEADER_LEN];
+    header[..MAGIC.len()].copy_from_slice(&MAGIC);
+    header
+}
 
 /// Replaces the contents of `output` with a block that lacks only its headers. Any thread can do
 /// this, in any order.
@@ -54,15 +60,18 @@ impl FrameWriter {
     }
 
     fn write_headers(&mut self, encoded: Encoded, headers: &mut [u8]) {
-        let (place, header) = (self.place, encoded.header_at(self.place));
         let (of_frame, of_block) = headers.split_at_mut(headers.len() - Header::LEN);
-        if let [magic @ .., version] = of_frame {
-            magic.copy_from_slice(&MAGIC);
-            *version = encoded.version as u8;
+        if let Some(of_frame) = of_frame.first_chunk_mut() {
+            *of_frame = frame_header(encoded.version);
         }
-        of_block.copy_from_slice(&header.to_bytes());
+        of_block.copy_from_slice(&self.advance(encoded).to_bytes());
+    }
 
-        self.place = place.after(header);
-        self.survey.add(&encoded, place);
+    /// Counts the next block and moves past it. Returns its header.
+    pub(super) fn advance(&mut self, encoded: Encoded) -> Header {
+        let header = encoded.header_at(self.place);
+        self.survey.add(&encoded, header, self.place);
+        self.place = self.place.after(header);
+        header
     }
 }

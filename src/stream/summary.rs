@@ -56,8 +56,8 @@ pub struct Survey {
 
 impl Survey {
     /// Counts a block.
-    pub(super) fn add(&mut self, block: &Encoded, place: Place) {
-        self.summary.add(block.header, place);
+    pub(super) fn add(&mut self, block: &Encoded, header: Header, place: Place) {
+        self.summary.add(header, place);
         self.planar_blocks += u64::from(block.has_planes);
         self.predicted_blocks += u64::from(block.has_prediction);
         self.tries += block.tally.tries;

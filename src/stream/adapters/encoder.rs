@@ -7,7 +7,7 @@ use crate::Codec;
 use crate::block::{self, BlockEncoder, Version};
 use crate::buffer::Buffer;
 use crate::stream::frame_writer::{self, FrameWriter};
-use crate::stream::{FRAME_HEADER_LEN, MAGIC, pipeline};
+use crate::stream::{FRAME_HEADER_LEN, pipeline};
 
 impl Codec {
     /// A writer that compresses to `writer`.
@@ -117,8 +117,7 @@ impl<W: Write> Encoder<W> {
     fn start_frame(&mut self) -> io::Result<()> {
         self.drain()?;
         self.output.clear();
-        self.output.extend(&MAGIC);
-        self.output.extend(&[self.version as u8]);
+        self.output.extend(&frame_writer::frame_header(self.version));
         (self.stage, self.frame, self.written) = (Stage::InFrame, FrameWriter::default(), 0);
         Ok(())
     }
