@@ -22,7 +22,7 @@ pub(crate) enum Effort {
 }
 
 impl Effort {
-    pub(crate) fn step(self, len: usize) -> usize {
+    fn step(self, len: usize) -> usize {
         match self {
             // A plane is shorter than its block, and drifts as much.
             Self::Quick => (len / 32).next_power_of_two().clamp(4 << 10, MAX_PIECE),
