@@ -8,10 +8,10 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use anyhow::{Context, Result};
 
 use super::overwrite::{self, Facts, Naming, Occupant, Refusal, Role, Verdict};
-use super::sink::STDOUT;
+use super::sink::{STDOUT, stdout_node};
 use super::site::{Entrance, Site};
 use super::{Destination, Form, Input, Operands};
-use crate::os::{self, FileId, Node};
+use crate::os::{FileId, Node};
 
 pub struct Guard<'a> {
     operands: &'a Operands<'a>,
@@ -41,7 +41,7 @@ impl<'a> Guard<'a> {
 
     /// Refuses standard output if it is an operand's file, before another operand is added to it.
     pub fn check_stdout(&self) -> Result<()> {
-        match os::stdout().and_then(|file| Node::of_file(&file)).ok().and_then(|node| node.id()) {
+        match stdout_node().and_then(|node| node.id()) {
             Some(id) if self.record().inputs.contains(&id) => Err(Refusal::Input).context(STDOUT),
             _ => Ok(()),
         }

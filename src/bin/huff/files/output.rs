@@ -8,7 +8,7 @@ use anyhow::{Context, Result, bail, ensure};
 
 use super::links::folder_of;
 use super::overwrite::{Occupant, Verdict};
-use super::sink::{STDOUT, Sink};
+use super::sink::{STDOUT, Sink, stdout_node};
 use super::site::{Entrance, Site};
 use super::sparse::Sparse;
 use super::temporary::Temporary;
@@ -70,9 +70,8 @@ impl Output {
 
     /// Whether this is the file or the pipe that standard output is, by whatever name.
     pub fn is_stdout(&self) -> bool {
-        let id = |file: &File| Node::of_file(file).ok()?.id();
-        let stdout = os::stdout().ok().as_ref().and_then(id);
-        stdout.is_some() && stdout == id(self.sink.file())
+        let Some(stdout) = stdout_node().and_then(|node| node.id()) else { return false };
+        Node::of_file(self.sink.file()).is_ok_and(|node| node.id() == Some(stdout))
     }
 
     /// Completes the output.

@@ -71,8 +71,12 @@ impl Traffic {
     }
 }
 
+pub fn stdout_node() -> Option<Node> {
+    Node::of_file(&os::stdout().ok()?).ok()
+}
+
 pub fn stdout_is_pipe() -> bool {
-    os::stdout().and_then(|file| Node::of_file(&file)).is_ok_and(|node| node.kind() == Kind::Pipe)
+    stdout_node().is_some_and(|node| node.kind() == Kind::Pipe)
 }
 
 /// Writes to standard output, and checks that it arrived.
