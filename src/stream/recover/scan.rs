@@ -65,6 +65,8 @@ pub(super) struct Scanner<'a> {
     work: [Allowance; 5],
     decoder: BlockDecoder,
     decoded: Buffer,
+    /// The offset of the piece that `decoded` holds in full, if it holds one.
+    decoded_at: Option<u64>,
 }
 
 impl<'a> Scanner<'a> {
@@ -80,6 +82,7 @@ impl<'a> Scanner<'a> {
             work: [Allowance::new(FREE_WORK, WORK_PER_INPUT_BYTE); 5],
             decoder: BlockDecoder::new(kernel),
             decoded: Buffer::default(),
+            decoded_at: None,
         }
     }
 
@@ -120,6 +123,11 @@ impl<'a> Scanner<'a> {
     /// All that a piece's body gives, which may be cut.
     pub(super) fn decode(&mut self, piece: &Piece) -> &[u8] {
         let output = &mut self.decoded.room(piece.header.original_len)[..piece.header.original_len];
+        // In intact input, each piece is wanted right after it was tried.
+        if self.decoded_at == Some(piece.at) && piece.body.len() == piece.header.body_len {
+            return output;
+        }
+        self.decoded_at = None;
         let len = self.decoder.decode_front(piece.header, &piece.body, output);
         &output[..len]
     }
@@ -213,9 +221,9 @@ impl<'a> Scanner<'a> {
         }
         let output = &mut self.decoded.room(header.original_len)[..header.original_len];
         let block = Block { header, place: Place::default(), offset: 0 };
-        let Err(error) = self.decoder.decode_unverified(block, body, output) else {
-            return Some(Stamp::on(header, output));
-        };
+        let outcome = self.decoder.decode_unverified(block, body, output);
+        self.decoded_at = outcome.is_ok().then_some(at);
+        let Err(error) = outcome else { return Some(Stamp::on(header, output)) };
         // An expected header goes on to make more work.
         if !matches!(reason, Reason::Due | Reason::Next) && failed_at_once(&error) {
             self.work[reason as usize].add(header.original_len as u64);
