@@ -121,6 +121,11 @@ impl Frame {
         Self { bytes: [MAGIC, &[version]].concat(), offset: 0, previous_checksum: 0 }
     }
 
+    /// The rest of a frame whose start is lost.
+    pub fn from_offset(offset: u64, previous_checksum: u32) -> Self {
+        Self { bytes: Vec::new(), offset, previous_checksum }
+    }
+
     /// Adds a block with the checksum of `original`, whatever `body` holds.
     pub fn block(mut self, flags: u8, original: &[u8], body: &[u8]) -> Self {
         let (offset, previous) = (self.offset.to_le_bytes(), self.previous_checksum.to_le_bytes());

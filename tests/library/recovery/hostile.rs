@@ -10,17 +10,13 @@ use crate::common::craft::{self, FRAME_HEADER, LAST};
 use crate::common::{MIB, data};
 
 /// Blocks with sound checksums for `parts`, the first at `offset`, and no start of a frame.
-fn blocks_at(mut offset: u64, parts: &[Vec<u8>]) -> Vec<u8> {
-    let (mut file, mut previous) = (Vec::new(), 0x1234_5678_u32);
+fn blocks_at(offset: u64, parts: &[Vec<u8>]) -> Vec<u8> {
+    let mut frame = craft::Frame::from_offset(offset, 0x1234_5678);
     for (index, part) in parts.iter().enumerate() {
         let flags = if index + 1 == parts.len() { LAST } else { 0 };
-        let place = [&offset.to_le_bytes()[..], &previous.to_le_bytes(), &[flags]].concat();
-        previous = crc32fast::hash(&[part, &place[..]].concat());
-        file.extend(craft::block_header(flags, part.len(), part.len() + 3, previous));
-        file.extend(craft::stored(part));
-        offset += part.len() as u64;
+        frame = frame.block(flags, part, &craft::stored(part));
     }
-    file
+    frame.bytes
 }
 
 fn parts() -> Vec<Vec<u8>> {
