@@ -6,19 +6,25 @@ use std::time::Duration;
 use crate::Kernel;
 use crate::block::Version;
 
-/// What the compressor aims for. Any decoder reads the output of every mode.
+/// What the compressor aims for. This release reads the output of every mode.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Mode {
-    /// Small output at full speed: planes, prediction and segments are chosen from estimates.
-    #[default]
+    /// The greatest speed: prediction and Huffman codes alone, without repeats or ranks. It writes
+    /// version 2 of the format, which huff 1.1.0 reads.
     Fast,
-    /// The smallest output, many times slower to write: layouts change more often and are chosen
-    /// by coding them, and segments are finer. It is never larger than that of [`Mode::Fast`].
+    /// The smallest output, many times slower to write: it searches hard for repeats and layouts,
+    /// and chooses by coding them. It is never larger than that of [`Mode::Standard`], and is in
+    /// version 3 of the format.
     Best,
     /// The textbook layout, whether or not it pays: for each block one preorder trie, exactly as
-    /// the heap built it, followed at once by the codes in input order.
+    /// the heap built it, followed at once by the codes in input order. It writes version 1 of
+    /// the format, which every release reads.
     Plain,
+    /// The choice for any data: prediction, ranks and repeats, each where a quick probe says that
+    /// it pays. It writes version 3 of the format, which needs huff 1.2.0 or later.
+    #[default]
+    Standard,
 }
 
 impl Mode {
@@ -51,9 +57,9 @@ pub struct Codec {
 }
 
 impl Codec {
-    /// [`Mode::Fast`], the fastest kernel, and a thread for each core.
+    /// [`Mode::Standard`], the fastest kernel, and a thread for each core.
     pub fn new() -> Self {
-        Self { mode: Mode::Fast, kernel: Kernel::detect(), flush_timeout: None, threads: None }
+        Self { mode: Mode::default(), kernel: Kernel::detect(), flush_timeout: None, threads: None }
     }
 
     /// Sets the mode of compression.
@@ -68,9 +74,9 @@ impl Codec {
 
     /// Sets the most threads that the stream calls use, counting the caller's.
     ///
-    /// The default is one for each core, up to 8, or up to 64 to compress in a mode other than
-    /// [`Mode::Fast`]. Each takes at most 6 MiB, and has the stack that [`std::thread::spawn`]
-    /// gives. Input of up to 1 MiB starts none.
+    /// The default is one for each core, up to 8, or up to 64 to compress in [`Mode::Best`] or
+    /// [`Mode::Plain`]. Each takes at most 8 MiB, or 16 in [`Mode::Best`], and has the stack that
+    /// [`std::thread::spawn`] gives. Input of up to 1 MiB starts none.
     ///
     /// Fewer start where the system would refuse their memory. That leaves out the 64 MiB of address
     /// space that glibc reserves for each thread, so a program that runs under `ulimit -v` should set
@@ -97,7 +103,7 @@ impl Codec {
     /// The threads for work at the pace of `mode`.
     pub(crate) fn thread_count(&self, mode: Mode) -> usize {
         // One thread at a time reads, and one writes. A few fast coders keep both busy.
-        let useful = if mode == Mode::Fast { 8 } else { 64 };
+        let useful = if matches!(mode, Mode::Fast | Mode::Standard) { 8 } else { 64 };
         let cores = || std::thread::available_parallelism().map_or(1, |n| n.get().min(useful));
         self.threads.map_or_else(cores, NonZeroUsize::get)
     }

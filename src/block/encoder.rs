@@ -52,7 +52,7 @@ impl BlockEncoder {
         output.reserve(room_for(bytes.len()));
         let encoder = &mut self.encoder;
         let mut body = match self.mode {
-            Mode::Fast => BodyWriter { encoder, block: bytes, output }.fast(),
+            Mode::Fast | Mode::Standard => BodyWriter { encoder, block: bytes, output }.fast(),
             Mode::Best => BodyWriter { encoder, block: bytes, output }.best(),
             Mode::Plain => Written::flat(encoder.segments.encode_plain(bytes, output)),
         };

@@ -41,14 +41,18 @@ fn the_last_level_or_mode_counts() {
     sandbox.write("in", &input);
     for (mode, calls) in [
         (
-            Mode::Fast,
-            &["", "-1", "-2", "-8", "-9 -5", "--plain --fast", "-kfq", "-T0", "-T 3", "-"][..],
+            Mode::Standard,
+            &["", "-2", "-8", "-9 -5", "-1 -3", "--plain -6", "-kfq", "-T0", "-T 3", "-"][..],
         ),
+        (Mode::Fast, &["-1", "--fast", "-5 -1", "-9 -1", "--plain --fast"]),
         (Mode::Best, &["-9", "--best", "-c9", "-1 -9 -9", "--plain -9", "-9 -T2 compress"]),
         (Mode::Plain, &["--plain", "compress --best --plain"]),
     ] {
         let expected = Codec::new().with_mode(mode).compress(&input);
-        assert_eq!(expected == huffpack::compress(&input), mode == Mode::Fast);
+        assert_eq!(
+            expected == huffpack::compress(&input),
+            matches!(mode, Mode::Fast | Mode::Standard)
+        );
         for call in calls {
             assert!(sandbox.ok(&format!("huff {call} < in")) == expected, "{call}");
         }

@@ -150,14 +150,17 @@ pub struct Options {
     /// Remove the input once its output file is safely on disk
     #[arg(long, conflicts_with_all = ["offset", "length"])]
     pub rm: bool,
-    /// Search quickly (the default); -2 to -8 mean the same
-    #[arg(short = '1', long, short_aliases = ['2', '3', '4', '5', '6', '7', '8'])]
-    #[arg(overrides_with_all = ["best", "plain"])]
+    /// Only predict numbers, and look for no repeats; huff 1.1 reads this
+    #[arg(short = '1', long, overrides_with_all = ["standard", "best", "plain"])]
     pub fast: bool,
-    /// Search harder, for smaller output
+    /// Also find repeats and ranks (the default, as are -3 to -8); needs huff 1.2
+    #[arg(short = '2', short_aliases = ['3', '4', '5', '6', '7', '8'])]
+    #[arg(overrides_with_all = ["best", "plain"])]
+    pub standard: bool,
+    /// Search harder, for smaller output; needs huff 1.2
     #[arg(short = '9', long, overrides_with = "plain")]
     pub best: bool,
-    /// Write the textbook layout: one trie, then the codes in order
+    /// Write the textbook layout, one trie and then the codes; any huff reads this
     #[arg(long)]
     pub plain: bool,
     /// End a block once its input has waited this many milliseconds

@@ -150,10 +150,11 @@ fn request(command: Action, options: Options, is_filter: bool) -> Result<Request
         remove_input: options.rm,
         sparse: !options.no_sparse,
         pass_through: options.pass_through,
-        mode: match (options.best, options.plain) {
-            (true, _) => Mode::Best,
-            (_, true) => Mode::Plain,
-            _ => Mode::Fast,
+        mode: match options {
+            Options { fast: true, .. } => Mode::Fast,
+            Options { best: true, .. } => Mode::Best,
+            Options { plain: true, .. } => Mode::Plain,
+            _ => Mode::Standard,
         },
         flush_timeout: options.flush_timeout.map(Duration::from_millis),
         range: start..start.saturating_add(options.length.unwrap_or(u64::MAX)),
