@@ -1,6 +1,6 @@
 //! Codes a block in the layouts that the search suggests, and keeps the smallest.
 
-use super::{Form, room_for};
+use super::{BodyKind, room_for};
 use crate::buffer::Buffer;
 use crate::predict::{self, Part, PartEncoder};
 use crate::segment::{Effort, Tally};
@@ -13,7 +13,7 @@ pub(crate) struct CodedPart {
 
 /// A body, or some parts of one, at the end of the output.
 pub(super) struct Written {
-    pub(super) form: Form,
+    pub(super) kind: BodyKind,
     pub(super) tally: Tally,
     pub(super) parts: Vec<CodedPart>,
 }
@@ -21,7 +21,7 @@ pub(super) struct Written {
 impl Written {
     /// For a body that was written without a search.
     pub(super) fn flat(tally: Tally) -> Self {
-        Self { form: Form::FLAT, tally, parts: Vec::new() }
+        Self { kind: BodyKind::FLAT, tally, parts: Vec::new() }
     }
 
     fn size(&self) -> usize {
@@ -94,13 +94,14 @@ impl BodyWriter<'_> {
     fn part(&mut self, part: Part, bytes: &[u8], effort: Effort) -> Written {
         let start = self.output.len();
         let is_simple = part.len == self.block.len() && part.layout.is_raw();
-        let form =
-            Form::planes(part.layout.planes()).filter(|_| is_simple).unwrap_or(Form::Predicted);
-        if form == Form::Predicted {
+        let kind = BodyKind::planes(part.layout.planes())
+            .filter(|_| is_simple)
+            .unwrap_or(BodyKind::Predicted);
+        if kind == BodyKind::Predicted {
             part.write(self.output);
         }
         let tally = self.encoder.encode(&part.layout, bytes, effort, self.output);
-        Written { form, tally, parts: vec![CodedPart { part, size: self.output.len() - start }] }
+        Written { kind, tally, parts: vec![CodedPart { part, size: self.output.len() - start }] }
     }
 
     /// Replaces `held` with `rival`, a part without prediction, if that is smaller.

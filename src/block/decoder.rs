@@ -1,6 +1,6 @@
 //! From a block's body to its verified bytes.
 
-use super::{Form, Header, Place};
+use super::{BodyKind, FramePosition, Header};
 use crate::buffer::Buffer;
 use crate::predict::{Layout, PartDecoder};
 use crate::segment::{Body, Shortfall};
@@ -10,7 +10,7 @@ use crate::{Defect, Kernel, Result};
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Block {
     pub(crate) header: Header,
-    pub(crate) place: Place,
+    pub(crate) position: FramePosition,
     /// Where its header starts in the whole input.
     pub(crate) offset: u64,
 }
@@ -41,8 +41,8 @@ impl BlockDecoder {
         output: &mut [u8],
     ) -> Result<()> {
         self.decode_unverified(block, body, output)?;
-        let Block { header, place, offset } = block;
-        if header.checksum_at(place, crc32fast::hash(output)) != header.checksum {
+        let Block { header, position, offset } = block;
+        if header.checksum_at(position, crc32fast::hash(output)) != header.checksum {
             return Err(Defect::Checksum.at(offset));
         }
         Ok(())
@@ -56,7 +56,7 @@ impl BlockDecoder {
         output: &mut [u8],
     ) -> Result<()> {
         let mut body = Body::new(body, block.offset + Header::LEN as u64);
-        self.decode_body(block.header.form, &mut body, output).map_err(|short| short.error)?;
+        self.decode_body(block.header.kind, &mut body, output).map_err(|short| short.error)?;
         if !body.is_empty() {
             return Err(Defect::BodyLeftover.at(block.offset));
         }
@@ -66,19 +66,21 @@ impl BlockDecoder {
     /// Decodes what it can of a body that is cut short to the front of `output`, which has the
     /// block's original length. Returns how many bytes that gives.
     pub(crate) fn decode_front(&mut self, header: Header, body: &[u8], output: &mut [u8]) -> usize {
-        let outcome = self.decode_body(header.form, &mut Body::new(body, 0), output);
+        let outcome = self.decode_body(header.kind, &mut Body::new(body, 0), output);
         outcome.map_or_else(|short| short.filled, |()| output.len())
     }
 
     fn decode_body(
         &mut self,
-        form: Form,
+        kind: BodyKind,
         body: &mut Body,
         output: &mut [u8],
     ) -> Result<(), Shortfall> {
-        match form {
-            Form::Planes(planes) => self.parts.decode_planes(&Layout::raw(planes), body, output),
-            Form::Predicted => self.parts.decode(body, output),
+        match kind {
+            BodyKind::Planes(planes) => {
+                self.parts.decode_planes(&Layout::raw(planes), body, output)
+            }
+            BodyKind::Predicted => self.parts.decode(body, output),
         }
     }
 }

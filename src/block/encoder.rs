@@ -1,7 +1,7 @@
 //! From a block's bytes to its body.
 
 use super::choice::{BodyWriter, CodedPart, Written};
-use super::{Header, Place, Version, room_for};
+use super::{FramePosition, Header, Version, room_for};
 use crate::buffer::Buffer;
 use crate::kernel::Planes;
 use crate::predict::{Layout, PartEncoder};
@@ -21,8 +21,8 @@ pub(crate) struct Encoded {
 }
 
 impl Encoded {
-    pub(crate) fn header_at(self, place: Place) -> Header {
-        Header { checksum: self.header.checksum_at(place, self.content_crc), ..self.header }
+    pub(crate) fn header_at(self, position: FramePosition) -> Header {
+        Header { checksum: self.header.checksum_at(position, self.content_crc), ..self.header }
     }
 }
 
@@ -61,10 +61,10 @@ impl BlockEncoder {
             output.truncate(start);
             body = Written::flat(SegmentEncoder::store(bytes, output));
         }
-        let Written { form, tally, parts } = body;
+        let Written { kind, tally, parts } = body;
         let (original_len, body_len) = (bytes.len(), output.len() - start);
         let encoded = Encoded {
-            header: Header { last, form, original_len, body_len, checksum: 0 },
+            header: Header { last, kind, original_len, body_len, checksum: 0 },
             // Taken last, since coding fetches the bytes into the cache without waiting for them.
             content_crc: crc32fast::hash(bytes),
             version: self.mode.version(),

@@ -1,4 +1,4 @@
-//! A block's header, and the checksum that ties the block to its place.
+//! A block's header, and the checksum that ties the block to its position.
 
 use super::{MAX_GROWTH, MAX_LEN};
 use crate::Defect;
@@ -32,17 +32,17 @@ impl Version {
 
 /// What a body holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Form {
+pub(crate) enum BodyKind {
     /// A run of segments for each of these planes.
     Planes(Planes),
     /// Parts, each with a description of its own.
     Predicted,
 }
 
-impl Form {
+impl BodyKind {
     pub(crate) const FLAT: Self = Self::Planes(Planes::FLAT);
 
-    /// The form for `planes`, if the flags can describe them.
+    /// The kind for `planes`, if the flags can describe them.
     pub(super) fn planes(planes: Planes) -> Option<Self> {
         let fits = matches!(
             (planes.stride, planes.rotation),
@@ -51,7 +51,7 @@ impl Form {
         fits.then_some(Self::Planes(planes))
     }
 
-    /// May leave flags unread, which then differ from [`Form::flags`].
+    /// May leave flags unread, which then differ from [`BodyKind::flags`].
     fn parse(flags: u8, version: Version) -> Option<Self> {
         if flags & PREDICTED != 0 {
             return (version >= Version::Two).then_some(Self::Predicted);
@@ -74,7 +74,7 @@ impl Form {
 pub(crate) struct Header {
     /// Whether the block ends its frame.
     pub(crate) last: bool,
-    pub(crate) form: Form,
+    pub(crate) kind: BodyKind,
     pub(crate) original_len: usize,
     pub(crate) body_len: usize,
     pub(crate) checksum: u32,
@@ -88,7 +88,7 @@ impl Header {
         let [flags, o0, o1, o2, b0, b1, b2, checksum @ ..] = bytes;
         let header = Self {
             last: flags & LAST != 0,
-            form: Form::parse(flags, version).ok_or(Defect::BlockFlags { flags })?,
+            kind: BodyKind::parse(flags, version).ok_or(Defect::BlockFlags { flags })?,
             original_len: u32::from_le_bytes([o0, o1, o2, 0]) as usize,
             body_len: u32::from_le_bytes([b0, b1, b2, 0]) as usize,
             checksum: u32::from_le_bytes(checksum),
@@ -113,14 +113,14 @@ impl Header {
     }
 
     fn flags(self) -> u8 {
-        self.form.flags() | if self.last { LAST } else { 0 }
+        self.kind.flags() | if self.last { LAST } else { 0 }
     }
 
-    /// The checksum of a block at `place` whose original bytes have the CRC-32 `content`.
-    pub(crate) fn checksum_at(self, place: Place, content: u32) -> u32 {
+    /// The checksum of a block at `position` whose original bytes have the CRC-32 `content`.
+    pub(crate) fn checksum_at(self, position: FramePosition, content: u32) -> u32 {
         let mut hasher = crc32fast::Hasher::new_with_initial(content);
-        hasher.update(&place.offset.to_le_bytes());
-        hasher.update(&place.previous_checksum.to_le_bytes());
+        hasher.update(&position.offset.to_le_bytes());
+        hasher.update(&position.previous_checksum.to_le_bytes());
         hasher.update(&[self.flags()]);
         hasher.finalize()
     }
@@ -128,15 +128,15 @@ impl Header {
 
 /// Where a block stands in its frame. The default is the start.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Place {
+pub(crate) struct FramePosition {
     /// In original bytes.
     pub(crate) offset: u64,
     /// Sets a block apart from the one at the same offset in another frame.
     pub(crate) previous_checksum: u32,
 }
 
-impl Place {
-    /// The place after a block with this header.
+impl FramePosition {
+    /// The position after a block with this header.
     pub(crate) fn after(self, header: Header) -> Self {
         let offset = self.offset.wrapping_add(header.original_len as u64);
         Self { offset, previous_checksum: header.checksum }

@@ -8,7 +8,7 @@ mod header;
 pub(crate) use choice::CodedPart;
 pub(crate) use decoder::{Block, BlockDecoder};
 pub(crate) use encoder::{BlockEncoder, Encoded};
-pub(crate) use header::{Form, Header, Place, Version};
+pub(crate) use header::{BodyKind, FramePosition, Header, Version};
 
 /// The most original bytes in a block.
 pub(crate) const MAX_LEN: usize = 1 << 20;

@@ -4,7 +4,7 @@ use std::io::{self, Read, Write};
 use std::time::{Duration, Instant};
 
 use super::frame_writer::{self, FrameWriter};
-use super::pipeline::{self, Coder, Source};
+use super::pipeline::{self, Coder, Feed};
 use super::stop::Stop;
 use super::{Summary, Survey};
 use crate::block::{self, BlockEncoder, Encoded};
@@ -79,14 +79,14 @@ impl Codec {
         mut writer: impl Write + Send,
     ) -> Result<Survey> {
         let stop = Stop::default();
-        let mut source = Chunker::new(self, stop.guard(reader));
+        let mut feed = Chunker::new(self, stop.guard(reader));
         let mut frame = FrameWriter::default();
         let mut sink = |encoded, block: &mut Buffer| {
             let offset = frame.survey.summary.compressed_bytes;
             let start = frame.seal(encoded, block);
             pipeline::write_block(&mut writer, &block[start..], offset)
         };
-        pipeline::run::<BlockEncoder>(self, &stop, &mut source, &mut sink)?;
+        pipeline::run::<BlockEncoder>(self, &stop, &mut feed, &mut sink)?;
         Ok(frame.survey)
     }
 }
@@ -128,7 +128,7 @@ impl<R> Chunker<R> {
     }
 }
 
-impl<R: Read + Send> Source for Chunker<R> {
+impl<R: Read + Send> Feed for Chunker<R> {
     type Job = IsLast;
 
     fn read(&mut self, input: &mut Buffer) -> Result<Option<IsLast>> {

@@ -5,7 +5,7 @@ use std::ops::{Bound, Range, RangeBounds};
 
 use super::Summary;
 use super::frame_reader::FrameReader;
-use super::pipeline::{self, Coder, Source};
+use super::pipeline::{self, Coder, Feed};
 use super::stop::Stop;
 use crate::block::{Block, BlockDecoder};
 use crate::buffer::Buffer;
@@ -79,7 +79,7 @@ impl Codec {
     ) -> Result<Summary> {
         let stop = Stop::default();
         let frames = FrameReader::new(BufReader::new(stop.guard(reader)));
-        let mut source = Selector { frames, wanted: half_open(range), selected: 0 };
+        let mut feed = Selector { frames, wanted: half_open(range), selected: 0 };
         let mut written = 0;
         let mut sink = |wanted: Range<usize>, block: &mut Buffer| {
             let bytes = &block[wanted];
@@ -87,8 +87,8 @@ impl Codec {
             written += bytes.len() as u64;
             Ok(())
         };
-        pipeline::run::<BlockDecoder>(self, &stop, &mut source, &mut sink)?;
-        Ok(Summary { original_bytes: written, ..source.frames.summary() })
+        pipeline::run::<BlockDecoder>(self, &stop, &mut feed, &mut sink)?;
+        Ok(Summary { original_bytes: written, ..feed.frames.summary() })
     }
 }
 
@@ -137,7 +137,7 @@ struct Selector<R> {
     selected: u64,
 }
 
-impl<R: Read + Seek + Send> Source for Selector<R> {
+impl<R: Read + Seek + Send> Feed for Selector<R> {
     type Job = Selection;
 
     fn read(&mut self, body: &mut Buffer) -> Result<Option<Self::Job>> {

@@ -3,14 +3,14 @@
 use std::io::{self, BufRead, BufReader, Read, Seek};
 
 use super::{FRAME_HEADER_LEN, MAGIC, Summary};
-use crate::block::{Block, Header, Place, Version};
+use crate::block::{Block, FramePosition, Header, Version};
 use crate::buffer::Buffer;
 use crate::{Defect, Error, Result};
 
 #[derive(Clone, Copy)]
 enum State {
     BeforeFrame,
-    InFrame(Version, Place),
+    InFrame(Version, FramePosition),
     /// In zeros that started at this offset, and must run to the end.
     Padding(u64),
     Ended,
@@ -93,8 +93,8 @@ impl<R: BufRead> FrameReader<R> {
         loop {
             self.state = match self.state {
                 State::BeforeFrame => self.frame_header()?,
-                State::InFrame(version, place) => {
-                    return self.block_header(version, place).map(Some);
+                State::InFrame(version, position) => {
+                    return self.block_header(version, position).map(Some);
                 }
                 State::Padding(start) => self.padding(start)?,
                 State::Ended => return Ok(None),
@@ -112,7 +112,7 @@ impl<R: BufRead> FrameReader<R> {
             (true, _) if len < FRAME_HEADER_LEN => Err(Defect::Truncated.at(self.offset)),
             (true, _) => {
                 let version = Version::parse(version).map_err(|defect| defect.at(offset))?;
-                Ok(State::InFrame(version, Place::default()))
+                Ok(State::InFrame(version, FramePosition::default()))
             }
             (false, 0) if len == 0 => Err(Defect::Empty.at(0)),
             (false, 0) => Err(Defect::NotHuff { start }.at(0)),
@@ -122,7 +122,7 @@ impl<R: BufRead> FrameReader<R> {
         }
     }
 
-    fn block_header(&mut self, version: Version, place: Place) -> Result<Block> {
+    fn block_header(&mut self, version: Version, position: FramePosition) -> Result<Block> {
         let (header, len) = self.read_header()?;
         if len < Header::LEN {
             return Err(Defect::Truncated.at(self.offset));
@@ -132,10 +132,10 @@ impl<R: BufRead> FrameReader<R> {
         self.state = if header.last {
             self.after_frame
         } else {
-            State::InFrame(version, place.after(header))
+            State::InFrame(version, position.after(header))
         };
-        self.summary.add(header, place);
-        Ok(Block { header, place, offset })
+        self.summary.add(header, position);
+        Ok(Block { header, position, offset })
     }
 
     fn padding(&mut self, start: u64) -> Result<State> {

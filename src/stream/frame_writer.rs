@@ -1,7 +1,7 @@
 //! Strings encoded blocks into a frame.
 
 use super::{FRAME_HEADER_LEN, MAGIC, Survey};
-use crate::block::{BlockEncoder, Encoded, Header, Place, Version};
+use crate::block::{BlockEncoder, Encoded, FramePosition, Header, Version};
 use crate::buffer::Buffer;
 
 /// The room before a body for the headers, so that one write takes the whole block.
@@ -28,7 +28,7 @@ pub(super) fn encode(
 
 #[derive(Default)]
 pub(super) struct FrameWriter {
-    place: Place,
+    position: FramePosition,
     pub(super) survey: Survey,
 }
 
@@ -56,7 +56,7 @@ impl FrameWriter {
 
     /// The first block has the frame's header before its own.
     fn headers_len(&self) -> usize {
-        if self.place == Place::default() { HEADERS_LEN } else { Header::LEN }
+        if self.position == FramePosition::default() { HEADERS_LEN } else { Header::LEN }
     }
 
     fn write_headers(&mut self, encoded: Encoded, headers: &mut [u8]) {
@@ -69,9 +69,9 @@ impl FrameWriter {
 
     /// Counts the next block and moves past it. Returns its header.
     pub(super) fn advance(&mut self, encoded: Encoded) -> Header {
-        let header = encoded.header_at(self.place);
-        self.survey.add(&encoded, header, self.place);
-        self.place = self.place.after(header);
+        let header = encoded.header_at(self.position);
+        self.survey.add(&encoded, header, self.position);
+        self.position = self.position.after(header);
         header
     }
 }

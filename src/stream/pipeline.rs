@@ -27,7 +27,7 @@ use crate::buffer::Buffer;
 use crate::{Codec, Error, Result};
 
 /// The first stage. One thread at a time runs it.
-pub(super) trait Source: Send {
+pub(super) trait Feed: Send {
     /// What the coder needs to know of a block, besides its bytes.
     type Job;
 
@@ -40,7 +40,7 @@ pub(super) trait Source: Send {
 
 /// The second stage. Each thread has its own.
 pub(super) trait Coder {
-    /// As the source gives it.
+    /// As the feed gives it.
     type Job;
     /// What the sink needs to know of a block, besides its bytes.
     type Done: Send;
@@ -57,18 +57,18 @@ pub(super) trait Coder {
 /// The third stage. It gets the blocks in order, and none after an error.
 type Sink<'a, Done> = &'a mut (dyn FnMut(Done, &mut Buffer) -> Result<()> + Send);
 
-/// Passes each block of `source` through a coder, and then to `sink`. Of several errors, the one
+/// Passes each block of `feed` through a coder, and then to `sink`. Of several errors, the one
 /// that is first in the stream comes back. A panic on any thread goes on in the caller's.
 pub(super) fn run<'a, C: Coder>(
     codec: &'a Codec,
     stop: &'a Stop,
-    source: &'a mut dyn Source<Job = C::Job>,
+    feed: &'a mut dyn Feed<Job = C::Job>,
     sink: Sink<'a, C::Done>,
 ) -> Result<()> {
     let pipeline = Pipeline::<C> {
         codec,
         stop,
-        intake: Mutex::new(Intake { source, next: 0, ended: false, threads: 1, limit: None }),
+        intake: Mutex::new(Intake { feed, next: 0, ended: false, threads: 1, limit: None }),
         queue: Mutex::new(Queue {
             coded: BTreeMap::new(),
             due: 0,
@@ -99,7 +99,7 @@ struct Pipeline<'a, C: Coder> {
 }
 
 struct Intake<'a, Job> {
-    source: &'a mut dyn Source<Job = Job>,
+    feed: &'a mut dyn Feed<Job = Job>,
     /// The number of the next block to read.
     next: u64,
     ended: bool,
@@ -195,14 +195,14 @@ impl<C: Coder> Pipeline<'_, C> {
     }
 
     fn read(&self, input: &mut Buffer) -> Option<Turn<C::Job>> {
-        // A poisoned source panicked in the middle of a read.
+        // A poisoned feed panicked in the middle of a read.
         let mut intake = self.intake.lock().ok().filter(|it| !it.ended && !self.stop.is_set())?;
         input.clear();
-        let (number, job) = (intake.next, intake.source.read(input).transpose());
+        let (number, job) = (intake.next, intake.feed.read(input).transpose());
         intake.next += 1;
         intake.ended = !matches!(job, Some(Ok(_)));
 
-        let has_work = intake.source.work_seen() > (intake.threads * block::MAX_LEN) as u64;
+        let has_work = intake.feed.work_seen() > (intake.threads * block::MAX_LEN) as u64;
         let limit = || threads::affordable(C::threads(self.codec));
         let wants_thread =
             has_work && !intake.ended && intake.threads < *intake.limit.get_or_insert_with(limit);

@@ -1,7 +1,7 @@
 //! What a stream call reports.
 
 use super::FRAME_HEADER_LEN;
-use crate::block::{Encoded, Header, Place};
+use crate::block::{Encoded, FramePosition, Header};
 
 /// The sizes of some compressed data.
 ///
@@ -27,8 +27,8 @@ pub struct Summary {
 
 impl Summary {
     /// Counts a block, and the header of the frame if the block is its first.
-    pub(super) fn add(&mut self, header: Header, place: Place) {
-        let frames = usize::from(place == Place::default());
+    pub(super) fn add(&mut self, header: Header, position: FramePosition) {
+        let frames = usize::from(position == FramePosition::default());
         self.original_bytes += header.original_len as u64;
         self.compressed_bytes += (frames * FRAME_HEADER_LEN + Header::LEN + header.body_len) as u64;
         self.frames += frames as u64;
@@ -56,8 +56,8 @@ pub struct Survey {
 
 impl Survey {
     /// Counts a block.
-    pub(super) fn add(&mut self, block: &Encoded, header: Header, place: Place) {
-        self.summary.add(header, place);
+    pub(super) fn add(&mut self, block: &Encoded, header: Header, position: FramePosition) {
+        self.summary.add(header, position);
         self.planar_blocks += u64::from(block.has_planes);
         self.predicted_blocks += u64::from(block.has_prediction);
         self.tries += block.tally.tries;

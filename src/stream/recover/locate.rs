@@ -11,7 +11,7 @@ use std::iter;
 
 use super::piece::Piece;
 use super::stamp::Stamp;
-use crate::block::{self, Place};
+use crate::block::{self, FramePosition};
 
 /// How many pieces are asked for an offset, how many may agree with one, and how many may fail to.
 const MAX_ASKED: usize = 16;
@@ -73,7 +73,7 @@ impl Pins {
 #[derive(Clone, Copy)]
 pub(super) struct Context {
     /// Its place if no block is missing before it.
-    pub(super) in_line: Place,
+    pub(super) in_line: FramePosition,
     /// A guess at how many original bytes are missing before it.
     pub(super) missing: u64,
     /// The end of the frame's latest verified block.
@@ -85,7 +85,7 @@ pub(super) struct Context {
 pub(super) struct Fix {
     /// Where the piece whose checksum it is stands in the input, and in its frame.
     pub(super) at: u64,
-    pub(super) place: Place,
+    pub(super) position: FramePosition,
     /// The offset of the first piece, if each on the way from it starts where the one before ends.
     pub(super) start: Option<u64>,
     /// The highest offset that the first piece can have, since those on the way need room.
@@ -123,7 +123,7 @@ impl Evidence {
 
 /// Asks the pieces of one frame from `first` on, and returns the nearest fix that can be believed.
 pub(super) fn find(pieces: &VecDeque<Piece>, first: usize, context: Context) -> Option<Fix> {
-    let (mut place, mut is_unbroken, mut likely) = (context.in_line, true, None::<Fix>);
+    let (mut position, mut is_unbroken, mut likely) = (context.in_line, true, None::<Fix>);
     // The lengths on the way. That of a piece which does not decode may be wrong.
     let (mut claimed, mut decoded) = (0, 0);
     for index in (first..pieces.len()).take(MAX_ASKED) {
@@ -133,11 +133,11 @@ pub(super) fn find(pieces: &VecDeque<Piece>, first: usize, context: Context) -> 
         }
         is_unbroken &= index == first || pieces[index - 1].end() == piece.at;
         let distance = if is_unbroken { claimed } else { decoded };
-        if let Some((found, evidence)) = ask(pieces, index, place, distance, context) {
+        if let Some((found, evidence)) = ask(pieces, index, position, distance, context) {
             let fits = |&start: &u64| is_unbroken && (start >= context.sure || claimed == decoded);
             let start = found.offset.checked_sub(claimed).filter(fits);
             let highest = found.offset.checked_sub(decoded);
-            let fix = Fix { at: piece.at, place: found, start, highest, evidence };
+            let fix = Fix { at: piece.at, position: found, start, highest, evidence };
             if evidence.is_proof() {
                 // Past more damage, a proof is only a bound. A likely fix that keeps to it says more.
                 let says_more = |likely: &Fix| {
@@ -150,7 +150,7 @@ pub(super) fn find(pieces: &VecDeque<Piece>, first: usize, context: Context) -> 
             let rank = |fix: &Fix| (fix.start.is_some(), fix.evidence.rank());
             likely = likely.filter(|likely| rank(likely) >= rank(&fix)).or(Some(fix));
         }
-        place = place.after(piece.header);
+        position = position.after(piece.header);
         claimed += piece.len();
         decoded += piece.stamp.map_or(0, |_| piece.len());
     }
@@ -161,21 +161,23 @@ pub(super) fn find(pieces: &VecDeque<Piece>, first: usize, context: Context) -> 
 fn ask(
     pieces: &VecDeque<Piece>,
     index: usize,
-    in_line: Place,
+    in_line: FramePosition,
     distance: u64,
     context: Context,
-) -> Option<(Place, Evidence)> {
+) -> Option<(FramePosition, Evidence)> {
     let (piece, stamp) = (&pieces[index], pieces[index].stamp?);
     let (after_piece, after_remnant) =
         ((in_line.previous_checksum, 0), piece.remnant.map(|it| (it.checksum, it.len)));
     let predecessors = iter::once(after_piece).chain(after_remnant);
 
     let mut predictions = predecessors.clone().flat_map(|(previous_checksum, len)| {
-        [len, context.missing]
-            .map(|gap| Place { offset: in_line.offset.wrapping_add(gap), previous_checksum })
+        [len, context.missing].map(|gap| FramePosition {
+            offset: in_line.offset.wrapping_add(gap),
+            previous_checksum,
+        })
     });
-    if let Some(place) = predictions.find(|&place| Stamp::of(place) == stamp) {
-        return Some((place, Evidence::Predicted));
+    if let Some(position) = predictions.find(|&position| Stamp::of(position) == stamp) {
+        return Some((position, Evidence::Predicted));
     }
 
     let (sure, reach) = (context.sure, in_line.offset.saturating_add(context.longest_gap));
@@ -185,34 +187,34 @@ fn ask(
     let solutions = predecessors.flat_map(|(previous_checksum, _)| {
         let offsets =
             uppers.clone().map(move |upper| stamp.offset(previous_checksum, upper as u32));
-        offsets.map(move |offset| Place { offset, previous_checksum })
+        offsets.map(move |offset| FramePosition { offset, previous_checksum })
     });
-    let judge = |place: Place| {
-        let start = place.offset.checked_sub(distance).unwrap_or(place.offset);
+    let judge = |position: FramePosition| {
+        let start = position.offset.checked_sub(distance).unwrap_or(position.offset);
         let mut pins = Pins::of_gap(start.checked_sub(sure).unwrap_or(start), piece.len());
-        let is_seconded = find_witnesses(pieces, index, place.offset, &mut pins);
+        let is_seconded = find_witnesses(pieces, index, position.offset, &mut pins);
         let evidence = Evidence::Solved { pins, is_seconded };
-        let is_likely = pins.are_likely() && place.offset <= reach;
-        (evidence.is_proof() || is_likely).then_some((place, evidence))
+        let is_likely = pins.are_likely() && position.offset <= reach;
+        (evidence.is_proof() || is_likely).then_some((position, evidence))
     };
     solutions.filter_map(judge).max_by_key(|(_, evidence)| evidence.rank())
 }
 
 /// Whether a later checksum agrees that the piece at `index` has `offset`. Each that does adds pins.
 fn find_witnesses(pieces: &VecDeque<Piece>, index: usize, offset: u64, pins: &mut Pins) -> bool {
-    let mut place = Place { offset, previous_checksum: 0 }.after(pieces[index].header);
+    let mut position = FramePosition { offset, previous_checksum: 0 }.after(pieces[index].header);
     let (mut is_seconded, mut dissent) = (false, 0);
     for witness in pieces.range(index + 1..).take(MAX_WITNESSES) {
-        if witness.stamp == Some(Stamp::of(place)) {
+        if witness.stamp == Some(Stamp::of(position)) {
             is_seconded = true;
-            pins.add_step(offset, place.offset);
+            pins.add_step(offset, position.offset);
         } else {
             dissent += 1;
         }
         if dissent > MAX_DISSENT || (is_seconded && pins.are_firm()) {
             break;
         }
-        place = place.after(witness.header);
+        position = position.after(witness.header);
     }
     is_seconded
 }

@@ -8,20 +8,20 @@ use super::scan::Scanner;
 use super::stamp::Stamp;
 use super::{Condition, Recovery};
 use crate::Result;
-use crate::block::{self, Header, Place, Version};
+use crate::block::{self, FramePosition, Header, Version};
 use crate::stream::FRAME_HEADER_LEN;
 
 /// The frame that is being written. Its offsets count original bytes from its start.
 #[derive(Clone, Copy, Default)]
 struct Frame {
     /// Where the next block should be, by the word of the headers so far.
-    place: Place,
+    position: FramePosition,
     /// How far the output has come, and the end of the latest verified block.
     written: u64,
     sure: u64,
-    /// How well `place` is known.
+    /// How well `position` is known.
     pins: Pins,
-    /// The piece whose checksum was used up to find `place`, by its offset in the input.
+    /// The piece whose checksum was used up to find `position`, by its offset in the input.
     spent: Option<u64>,
     /// A block could not go to its offset, so the rest of the frame is not where it belongs.
     is_shifted: bool,
@@ -94,7 +94,7 @@ impl<'a> Rebuilder<'a> {
             Some(version) if !self.is_in_frame && front.start() == self.cursor => version,
             _ => return false,
         };
-        front.stamp == Some(Stamp::of(self.frame.place))
+        front.stamp == Some(Stamp::of(self.frame.position))
             && Header::parse(front.header.to_bytes(), version).is_ok()
     }
 
@@ -125,12 +125,12 @@ impl<'a> Rebuilder<'a> {
 
     /// Finds a piece that verifies as the frame's next block. All before it has been inserted.
     fn find_link(&self) -> Option<u64> {
-        let (place, pieces) = (self.frame.place, self.ahead.pieces());
-        let stamp = Some(Stamp::of(place)).filter(|&stamp| stamp != Stamp::FIRST)?;
+        let (position, pieces) = (self.frame.position, self.ahead.pieces());
+        let stamp = Some(Stamp::of(position)).filter(|&stamp| stamp != Stamp::FIRST)?;
         let index = pieces.iter().position(|piece| piece.stamp == Some(stamp))?;
         // A frame that was cut and then written again has the same blocks a second time.
         let is_in_a_copy = pieces.range(..index).any(Piece::is_in_new_frame)
-            && pieces[index - 1].header.checksum == place.previous_checksum;
+            && pieces[index - 1].header.checksum == position.previous_checksum;
         (!is_in_a_copy).then_some(pieces[index].at)
     }
 
@@ -161,7 +161,7 @@ impl<'a> Rebuilder<'a> {
         }
         // A full block that fits before that one lies between two places of damage.
         let offset =
-            |first| locate::find(pieces, first, self.context()).map(|fix| fix.place.offset);
+            |first| locate::find(pieces, first, self.context()).map(|fix| fix.position.offset);
         offset(0).zip(offset(next)).is_some_and(|(front, next)| front > next)
     }
 
@@ -176,7 +176,10 @@ impl<'a> Rebuilder<'a> {
         let decodes = self.front().stamp.is_some();
         // What has no room before a block that is proved is chance, or not of this frame.
         let least = if decodes { written } else { presumed };
-        if is_proof && fix.start.is_none() && fix.place.offset >= sure && fix.highest < Some(least)
+        if is_proof
+            && fix.start.is_none()
+            && fix.position.offset >= sure
+            && fix.highest < Some(least)
         {
             self.ahead.pop();
             return Ok(());
@@ -203,7 +206,7 @@ impl<'a> Rebuilder<'a> {
     fn context(&self) -> Context {
         let lost_blocks = if self.front_is_adjacent() { 0 } else { self.guess_lost_blocks() };
         Context {
-            in_line: self.frame.place,
+            in_line: self.frame.position,
             missing: lost_blocks * block::MAX_LEN as u64,
             sure: self.frame.sure,
             longest_gap: self.output.longest_gap(self.scanner.window().end()),
@@ -234,15 +237,15 @@ impl<'a> Rebuilder<'a> {
             self.frame.spent = (!is_seconded).then_some(fix.at);
         }
         if fix.at == self.front().at {
-            self.frame.place = fix.place;
+            self.frame.position = fix.position;
         }
         self.write_at(offset, Basis::Checksum)
     }
 
     fn write_at(&mut self, offset: u64, basis: Basis) -> Result<()> {
         let is_placed = basis == Basis::Checksum || offset == 0 || self.front_is_adjacent();
-        self.frame.place.offset = offset;
-        if self.front().stamp == Some(Stamp::of(self.frame.place)) {
+        self.frame.position.offset = offset;
+        if self.front().stamp == Some(Stamp::of(self.frame.position)) {
             return self.write_linked();
         }
         self.reach(offset, basis);
@@ -264,18 +267,19 @@ impl<'a> Rebuilder<'a> {
 
     /// How many bytes the front piece may give. If it does not decode, its length may be too great.
     fn room_for_front(&self) -> u64 {
-        let (front, place) = (self.front(), self.frame.place);
+        let (front, position) = (self.front(), self.frame.position);
         if front.stamp.is_some() || front.len() == 0 {
             return front.len();
         }
-        let context = Context { in_line: place.after(front.header), missing: 0, ..self.context() };
+        let context =
+            Context { in_line: position.after(front.header), missing: 0, ..self.context() };
         let next = locate::find(self.ahead.pieces(), 1, context).and_then(|fix| fix.highest);
-        next.and_then(|next| next.checked_sub(place.offset)).unwrap_or(u64::MAX).min(front.len())
+        next.and_then(|next| next.checked_sub(position.offset)).unwrap_or(u64::MAX).min(front.len())
     }
 
     /// Writes the front piece, whose checksum holds at the frame's next place.
     fn write_linked(&mut self) -> Result<()> {
-        let (piece, offset) = (self.ahead.pop(), self.frame.place.offset);
+        let (piece, offset) = (self.ahead.pop(), self.frame.position.offset);
         self.reach(offset, Basis::Checksum);
         self.scanner.accept(&piece);
         self.ahead.drop_before(piece.end());
@@ -285,10 +289,10 @@ impl<'a> Rebuilder<'a> {
         let condition =
             if is_proved && !is_shifted { Condition::Verified } else { Condition::Unverified };
         self.write(&piece, piece.len(), condition)?;
-        self.frame.pins.add_step(offset, self.frame.place.offset);
+        self.frame.pins.add_step(offset, self.frame.position.offset);
         self.frame.seems_ended = piece.header.last;
         if is_proved {
-            self.frame.sure = self.frame.place.offset;
+            self.frame.sure = self.frame.position.offset;
             if piece.header.last {
                 (self.frame, self.is_in_frame) = (Frame::default(), false);
             }
@@ -302,7 +306,7 @@ impl<'a> Rebuilder<'a> {
         let bytes = &bytes[..bytes.len().min(room as usize)];
         self.output.put(bytes, condition)?;
         self.frame.written += bytes.len() as u64;
-        self.frame.place = self.frame.place.after(piece.header);
+        self.frame.position = self.frame.position.after(piece.header);
         self.frame.latest = Some(piece.header);
         if !self.is_in_frame {
             self.version = piece.opens.unwrap_or(Version::LATEST);
@@ -327,7 +331,7 @@ impl<'a> Rebuilder<'a> {
 
     /// Gives up on the frame's end, and on whatever came between it and the next.
     fn break_off(&mut self) {
-        self.reach(self.frame.place.offset, Basis::Presumption);
+        self.reach(self.frame.position.offset, Basis::Presumption);
         self.output.mark_break();
         (self.frame, self.is_in_frame) = (Frame::default(), false);
     }

@@ -11,7 +11,7 @@ use super::allowance::Allowance;
 use super::piece::{self, Piece, Remnant};
 use super::stamp::Stamp;
 use super::window::Window;
-use crate::block::{self, Block, BlockDecoder, Header, Place, Version};
+use crate::block::{self, Block, BlockDecoder, FramePosition, Header, Version};
 use crate::buffer::Buffer;
 use crate::stream::{FRAME_HEADER_LEN, MAGIC};
 use crate::{Defect, Error, Kernel, Result};
@@ -220,7 +220,7 @@ impl<'a> Scanner<'a> {
             return None;
         }
         let output = &mut self.decoded.room(header.original_len)[..header.original_len];
-        let block = Block { header, place: Place::default(), offset: 0 };
+        let block = Block { header, position: FramePosition::default(), offset: 0 };
         let outcome = self.decoder.decode_unverified(block, body, output);
         self.decoded_at = outcome.is_ok().then_some(at);
         let Err(error) = outcome else { return Some(Stamp::on(header, output)) };

@@ -3,7 +3,7 @@
 //! A CRC is linear, so a checksum is the XOR of two parts: the one that the block would have at the
 //! start of a frame, and one that depends on its place alone. That second part is the stamp.
 
-use crate::block::{Header, Place};
+use crate::block::{FramePosition, Header};
 
 /// CRC-32's, reflected.
 const POLYNOMIAL: u32 = 0xedb8_8320;
@@ -17,15 +17,15 @@ impl Stamp {
 
     /// The stamp that a block bears, if `bytes` are the right ones. If not, it is noise.
     pub(super) fn on(header: Header, bytes: &[u8]) -> Self {
-        Self(header.checksum ^ header.checksum_at(Place::default(), crc32fast::hash(bytes)))
+        Self(header.checksum ^ header.checksum_at(FramePosition::default(), crc32fast::hash(bytes)))
     }
 
-    /// The stamp that any block at `place` bears.
-    pub(super) fn of(place: Place) -> Self {
+    /// The stamp that any block at `position` bears.
+    pub(super) fn of(position: FramePosition) -> Self {
         // This is a register of zeros, since the hasher inverts it. The last byte stands for the flags.
         let mut hasher = crc32fast::Hasher::new_with_initial(!0);
-        hasher.update(&place.offset.to_le_bytes());
-        hasher.update(&place.previous_checksum.to_le_bytes());
+        hasher.update(&position.offset.to_le_bytes());
+        hasher.update(&position.previous_checksum.to_le_bytes());
         hasher.update(&[0]);
         Self(!hasher.finalize())
     }
@@ -59,17 +59,19 @@ mod tests {
         let mut rng = fastrand::Rng::with_seed(1);
         for flags in [0, 1, 4, 15].repeat(50) {
             let bytes = rng.u64(..).to_le_bytes();
-            let place =
-                Place { offset: rng.u64(..) >> rng.u32(..64), previous_checksum: rng.u32(..) };
+            let position = FramePosition {
+                offset: rng.u64(..) >> rng.u32(..64),
+                previous_checksum: rng.u32(..),
+            };
             let header =
                 Header::parse([flags, 8, 0, 0, 11, 0, 0, 0, 0, 0, 0], Version::One).unwrap();
-            let checksum = header.checksum_at(place, crc32fast::hash(&bytes));
+            let checksum = header.checksum_at(position, crc32fast::hash(&bytes));
 
             let stamp = Stamp::on(Header { checksum, ..header }, &bytes);
-            assert_eq!(stamp, Stamp::of(place));
-            let upper = (place.offset >> 32) as u32;
-            assert_eq!(stamp.offset(place.previous_checksum, upper), place.offset);
+            assert_eq!(stamp, Stamp::of(position));
+            let upper = (position.offset >> 32) as u32;
+            assert_eq!(stamp.offset(position.previous_checksum, upper), position.offset);
         }
-        assert_eq!(Stamp::of(Place::default()), Stamp::FIRST);
+        assert_eq!(Stamp::of(FramePosition::default()), Stamp::FIRST);
     }
 }
