@@ -1,38 +1,10 @@
-//! The settings that every call takes. The calls themselves are in `stream`.
+//! The settings that every call takes. The calls themselves are in `stream` and `recover`.
 
 use std::num::NonZeroUsize;
 use std::time::Duration;
 
 use crate::Kernel;
-use crate::block::Version;
-
-/// What the compressor aims for. This release reads the output of every mode.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Mode {
-    /// The greatest speed: prediction and Huffman codes alone, without repeats or ranks. It writes
-    /// version 2 of the format, which huff 1.1.0 reads.
-    Fast,
-    /// The smallest output, many times slower to write: it searches hard for repeats and layouts,
-    /// and chooses by coding them. It is never larger than that of [`Mode::Standard`], and is in
-    /// version 3 of the format.
-    Best,
-    /// The textbook layout, whether or not it pays: for each block one preorder trie, exactly as
-    /// the heap built it, followed at once by the codes in input order. It writes version 1 of
-    /// the format, which every release reads.
-    Plain,
-    /// The choice for any data: prediction, ranks and repeats, each where a quick probe says that
-    /// it pays. It writes version 3 of the format, which needs huff 1.2.0 or later.
-    #[default]
-    Standard,
-}
-
-impl Mode {
-    /// The version of the format that it writes.
-    pub(crate) fn version(self) -> Version {
-        if self == Self::Plain { Version::One } else { Version::LATEST }
-    }
-}
+use crate::block::Mode;
 
 /// Settings for compression and decompression, and the calls that use them.
 ///
@@ -91,13 +63,6 @@ impl Codec {
     /// give up now and then with [`Interrupted`](std::io::ErrorKind::Interrupted).
     pub fn with_flush_timeout(self, timeout: Duration) -> Self {
         Self { flush_timeout: Some(timeout), ..self }
-    }
-
-    /// The most threads that [`Codec::compress_stream`] uses: those that were set, or the default,
-    /// or fewer if the system would now refuse their memory.
-    pub fn threads(&self) -> NonZeroUsize {
-        let affordable = crate::stream::threads::affordable(self.thread_count(self.mode));
-        NonZeroUsize::new(affordable).unwrap_or(NonZeroUsize::MIN)
     }
 
     /// The threads for work at the pace of `mode`.

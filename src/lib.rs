@@ -38,7 +38,8 @@ mod predict;
 mod segment;
 mod stream;
 
-pub use codec::{Codec, Mode};
+pub use block::Mode;
+pub use codec::Codec;
 pub use error::{Defect, Error, Result};
 pub use kernel::Kernel;
 pub use stream::{Condition, Decoder, Encoder, Finding, Recovery, Summary, Survey, list};

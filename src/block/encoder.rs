@@ -1,12 +1,12 @@
 //! From a block's bytes to its body.
 
 use super::choice::{BodyWriter, CodedPart, Written};
-use super::{FramePosition, Header, Version, room_for};
+use super::{FramePosition, Header, Mode, Version, room_for};
+use crate::Kernel;
 use crate::buffer::Buffer;
 use crate::kernel::Planes;
 use crate::predict::{Layout, PartEncoder};
 use crate::segment::{self, SegmentEncoder, Tally};
-use crate::{Kernel, Mode};
 
 /// A block whose body is written. Its header waits for the checksum of the block before.
 #[derive(Clone, Copy)]

@@ -4,11 +4,13 @@ mod choice;
 mod decoder;
 mod encoder;
 mod header;
+mod mode;
 
 pub(crate) use choice::CodedPart;
 pub(crate) use decoder::{Block, BlockDecoder};
 pub(crate) use encoder::{BlockEncoder, Encoded};
 pub(crate) use header::{BodyKind, FramePosition, Header, Version};
+pub use mode::Mode;
 
 /// The most original bytes in a block.
 pub(crate) const MAX_LEN: usize = 1 << 20;

@@ -11,7 +11,7 @@ mod recover;
 mod slices;
 mod stop;
 mod summary;
-pub(crate) mod threads;
+mod threads;
 
 pub use adapters::{Decoder, Encoder};
 pub use decompress::list;

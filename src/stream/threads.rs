@@ -2,7 +2,10 @@
 //! process.
 
 use std::hint::black_box;
+use std::num::NonZeroUsize;
 use std::{env, iter};
+
+use crate::Codec;
 
 /// The most address space that one thread's buffers take, with what is lost as they grow.
 const BUFFERS: usize = 8 << 20;
@@ -10,10 +13,19 @@ const BUFFERS: usize = 8 << 20;
 /// The stack that Rust gives a thread, unless `RUST_MIN_STACK` says otherwise.
 const USUAL_STACK: usize = 2 << 20;
 
+impl Codec {
+    /// The most threads that [`Codec::compress_stream`] uses: those that were set, or the default,
+    /// or fewer if the system would now refuse their memory.
+    pub fn threads(&self) -> NonZeroUsize {
+        let affordable = affordable(self.thread_count(self.mode));
+        NonZeroUsize::new(affordable).unwrap_or(NonZeroUsize::MIN)
+    }
+}
+
 /// `wanted`, or fewer if the system would refuse their memory, and at least 1.
 ///
 /// Call it before any of them starts: for a moment it takes the room that they would need.
-pub(crate) fn affordable(wanted: usize) -> usize {
+pub(super) fn affordable(wanted: usize) -> usize {
     let stack = env::var("RUST_MIN_STACK").ok().and_then(|size| size.parse().ok());
     let each = BUFFERS.saturating_add(stack.unwrap_or(USUAL_STACK));
     let fewer = |&count: &usize| Some(count - count.div_ceil(4));
