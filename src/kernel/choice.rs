@@ -40,7 +40,7 @@ impl Kernel {
     }
 
     /// The kernel that the environment variable `HUFF_KERNEL` names, or the fastest one if it is
-    /// unset or empty. Nothing else in the library reads the environment.
+    /// unset or empty. No other call reads that variable.
     ///
     /// # Errors
     ///

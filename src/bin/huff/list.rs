@@ -5,12 +5,12 @@ use huffpack::Summary;
 use serde::Serialize;
 
 use crate::args::ListArgs;
-use crate::files::{self, Form, Input, Location, Operands, Source, Visit};
+use crate::files::{self, Content, Input, Location, Operands, Origin, Visit};
 use crate::{Status, message};
 
 /// A file's object in the JSON array.
 #[derive(Serialize)]
-struct Entry {
+struct JsonListing {
     file: String,
     original_bytes: u64,
     compressed_bytes: u64,
@@ -29,9 +29,9 @@ struct Listing {
 pub fn run(args: &ListArgs) -> Result<Status> {
     let locations = Location::of_all(&args.operands);
     let (mut listings, mut status) = (Vec::new(), Status::Success);
-    for visit in Operands::new(&locations, Form::Compressed, args.recursive).visits() {
+    for visit in Operands::new(&locations, Content::Compressed, args.recursive).visits() {
         let outcome = match visit {
-            Visit::Input(source) => read(&source, args.force).map(|it| listings.push(it)),
+            Visit::Input(origin) => read(&origin, args.force).map(|it| listings.push(it)),
             Visit::Skipped(_) if args.quiet => continue,
             Visit::Skipped(warning) => {
                 message::say(&warning);
@@ -46,8 +46,8 @@ pub fn run(args: &ListArgs) -> Result<Status> {
     Ok(status)
 }
 
-fn read(source: &Source, force: bool) -> Result<Listing> {
-    let mut input = Input::open_compressed(source, force)?;
+fn read(origin: &Origin, force: bool) -> Result<Listing> {
+    let mut input = Input::open_compressed(origin, force)?;
     let summary =
         huffpack::list(&mut input).map_err(|error| message::blame(error, &input.name, ""))?;
     let file = input.path().map_or("-".into(), |path| path.to_string_lossy().into_owned());
@@ -58,7 +58,7 @@ fn json(listings: Vec<Listing>) -> Result<String> {
     let entry = |Listing { file, summary, .. }| {
         let Summary { original_bytes, compressed_bytes, frames, blocks, .. } = summary;
         let ratio = message::ratio(&summary);
-        Entry { file, original_bytes, compressed_bytes, ratio, frames, blocks }
+        JsonListing { file, original_bytes, compressed_bytes, ratio, frames, blocks }
     };
     let entries: Vec<_> = listings.into_iter().map(entry).collect();
     Ok(serde_json::to_string_pretty(&entries)? + "\n")

@@ -7,7 +7,7 @@ use std::io::{self, Write as _};
 use anyhow::{Error, anyhow};
 use huffpack::Defect;
 
-use crate::files::Sink;
+use crate::files::BlockingWriter;
 use crate::{Status, os};
 
 /// Prints an error with its causes, and passes on `status`.
@@ -31,7 +31,7 @@ pub fn describe(error: &Error) -> String {
 /// Prints a line in one write, so that the lines of several processes do not mix.
 pub fn say(text: &str) {
     let line = format!("huff: {text}\n");
-    let written = os::stderr().and_then(|file| Sink::new(file).print(line.as_bytes()));
+    let written = os::stderr().and_then(|file| BlockingWriter::new(file).print(line.as_bytes()));
     if written.is_err() {
         // There may be no descriptor to spare. If this fails too, the status still tells.
         let _ = io::stderr().write_all(line.as_bytes());

@@ -16,9 +16,9 @@ const SPINNER: &str = "{spinner} {msg:20!} {bytes}, {bytes_per_sec}";
 
 /// Follows the inputs of a run on standard error. The last clone to be dropped clears the line.
 #[derive(Clone)]
-pub struct Progress(Arc<State>);
+pub struct Progress(Arc<SharedBar>);
 
-struct State {
+struct SharedBar {
     bar: ProgressBar,
     shown: Once,
     is_ended: AtomicBool,
@@ -41,7 +41,8 @@ impl Progress {
         let bar = ProgressBar::with_draw_target(None, ProgressDrawTarget::hidden())
             .with_style(style(SPINNER))
             .with_finish(ProgressFinish::AndClear);
-        let progress = Self(Arc::new(State { bar, shown: Once::new(), is_ended: false.into() }));
+        let progress =
+            Self(Arc::new(SharedBar { bar, shown: Once::new(), is_ended: false.into() }));
         progress.0.bar.set_message("counting files");
         let total = lens.into_iter().try_fold(0, |total: u64, len| {
             progress.advance(0);
@@ -75,7 +76,7 @@ impl Progress {
     }
 
     fn advance(&self, len: u64) {
-        let State { bar, shown, is_ended } = &*self.0;
+        let SharedBar { bar, shown, is_ended } = &*self.0;
         if is_ended.load(Relaxed) {
             return;
         }

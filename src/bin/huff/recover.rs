@@ -11,8 +11,8 @@ use serde_json::json;
 
 use crate::args::RecoverArgs;
 use crate::files::{
-    Destinations, Durability, Form, Guard, Input, Location, Operands, Output, Placement, Refusal,
-    Sink, Source,
+    BlockingWriter, Content, Destinations, Durability, Guard, Input, Location, Operands, Origin,
+    Output, Placement, Refusal,
 };
 use crate::progress::Progress;
 use crate::{message, os};
@@ -29,12 +29,12 @@ pub fn run(args: &RecoverArgs) -> Result<()> {
     let codec = Codec::new().with_kernel(Kernel::from_env().context("HUFF_KERNEL")?);
     let location = Location::of(&args.input);
     let placement = Placement::Operand(Location::of(&args.output));
-    let destinations = Destinations::new(&placement, Form::Original, Durability::Cached)?;
-    let operands = Operands::new(slice::from_ref(&location), Form::Compressed, false);
+    let destinations = Destinations::new(&placement, Content::Original, Durability::Cached)?;
+    let operands = Operands::new(slice::from_ref(&location), Content::Compressed, false);
     let guard = Guard::new(&operands, args.force);
     guard.check_stdout()?;
 
-    let source = Source::Operand(location.clone());
+    let source = Origin::Operand(location.clone());
     let mut input = Input::open_compressed(&source, args.force)?;
     let destination = destinations.of(&source).with_context(|| input.name.clone())?;
     let mut output = Output::create(&destination, &input, &guard).map_err(without_other_inputs)?;
@@ -187,7 +187,8 @@ impl Report {
         self.progress.iter().for_each(Progress::end);
         let text = std::mem::take(&mut self.held);
         if self.written.is_ok() && !text.is_empty() {
-            self.written = (self.open)().and_then(|file| Sink::new(file).print(text.as_bytes()));
+            self.written =
+                (self.open)().and_then(|file| BlockingWriter::new(file).print(text.as_bytes()));
         }
     }
 }

@@ -6,7 +6,7 @@ use std::path::Path;
 use clap::{CommandFactory, Parser};
 
 use super::grammar::{Cli, Options};
-use crate::files::Form;
+use crate::files::Content;
 use crate::message::escape;
 use crate::os;
 
@@ -20,7 +20,7 @@ pub fn call_for(word: &Path, options: &Options, words: &[OsString]) -> String {
     }
     let Options { offset, length, no_sparse, pass_through, .. } = *options;
     let has_decompression_flag = offset.or(length).is_some() || no_sparse || pass_through;
-    let is_compressed = has_decompression_flag || Form::of_name(word) == Form::Compressed;
+    let is_compressed = has_decompression_flag || Content::of_name(word) == Content::Compressed;
     let are_several = options.operands.len() > 1;
     call.push(if is_compressed { "decompress" } else { "compress" }.into());
     call.extend(flags(words));

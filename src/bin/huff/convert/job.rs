@@ -6,11 +6,11 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result, anyhow};
 use huffpack::{Codec, Defect, Kernel, Summary};
 
-use super::lineup::Place;
-use super::report::Report;
+use super::lineup::Ticket;
+use super::messages::Messages;
 use crate::args::{Action, Conversion, Verbosity};
 use crate::files::{
-    Destination, Destinations, Durability, Footprint, Form, Guard, Input, Output, Source,
+    Content, Destination, Destinations, Durability, Footprint, Guard, Input, Origin, Output,
 };
 use crate::message::{self, blame, escape};
 use crate::progress::Progress;
@@ -36,31 +36,31 @@ impl Converter<'_> {
         self.request.action != Action::Test && !self.request.placement.is_standard()
     }
 
-    pub fn footprint(&self, source: &Source) -> Option<Footprint> {
+    pub fn footprint(&self, origin: &Origin) -> Option<Footprint> {
         if !self.creates_files() {
-            return Footprint::of(source, None);
+            return Footprint::of(origin, None);
         }
-        Footprint::of(source, self.destinations.of(source).ok()?.location.path())
+        Footprint::of(origin, self.destinations.of(origin).ok()?.location.path())
     }
 
-    pub fn convert(&self, source: &Source, codec: &Codec, place: &Place) -> Report {
-        let mut report = Report::default();
-        report.error = self.try_convert(source, codec, place, &mut report).err();
-        report
+    pub fn convert(&self, origin: &Origin, codec: &Codec, ticket: &Ticket) -> Messages {
+        let mut messages = Messages::default();
+        messages.error = self.try_convert(origin, codec, ticket, &mut messages).err();
+        messages
     }
 
     fn try_convert(
         &self,
-        source: &Source,
+        origin: &Origin,
         codec: &Codec,
-        place: &Place,
-        report: &mut Report,
+        ticket: &Ticket,
+        messages: &mut Messages,
     ) -> Result<()> {
         let Conversion { action, remove_input, verbosity, .. } = *self.request;
-        let mut input = self.open(source)?;
+        let mut input = self.open(origin)?;
         let mut output = match action {
             Action::Test => None,
-            _ => Some(self.create(source, &mut input)?),
+            _ => Some(self.create(origin, &mut input)?),
         };
         let is_compressed_twice = action == Action::Compress && is_compressed_already(&input);
 
@@ -69,7 +69,7 @@ impl Converter<'_> {
         let transfer = match &mut output {
             None => self.transfer(codec, &mut input, &mut io::sink()),
             Some(output) if output.is_new_file() => self.transfer(codec, &mut input, output),
-            Some(output) => self.transfer(codec, &mut input, &mut place.in_turn(output)),
+            Some(output) => self.transfer(codec, &mut input, &mut ticket.in_turn(output)),
         };
         let transfer = transfer.map_err(|error| blame(error, &input.name, &output_name))?;
         let removes = remove_input
@@ -81,9 +81,10 @@ impl Converter<'_> {
 
         let name = input.name.clone();
         if verbosity == Verbosity::Verbose {
-            report.figures = Some(format!("{name}: {}", self.figures(&transfer, start.elapsed())));
+            messages.figures =
+                Some(format!("{name}: {}", self.figures(&transfer, start.elapsed())));
         }
-        let mut warn = |text| report.warnings.push(format!("{name}: {text}"));
+        let mut warn = |text| messages.warnings.push(format!("{name}: {text}"));
         if is_compressed_twice {
             warn("was compressed already, and is now compressed twice");
         }
@@ -99,12 +100,12 @@ impl Converter<'_> {
         Ok(())
     }
 
-    fn open(&self, source: &Source) -> Result<Input> {
+    fn open(&self, origin: &Origin) -> Result<Input> {
         let opened = match self.request.action {
-            Action::Compress => Input::open(source),
-            _ => Input::open_compressed(source, self.request.force),
+            Action::Compress => Input::open(origin),
+            _ => Input::open_compressed(origin, self.request.force),
         };
-        let mut input = opened.map_err(|error| match source.path() {
+        let mut input = opened.map_err(|error| match origin.path() {
             Some(path) if path.is_dir() => {
                 anyhow!("{}: is a folder; use -r for the files in it", escape(path))
             }
@@ -121,9 +122,9 @@ impl Converter<'_> {
         Ok(input)
     }
 
-    fn create(&self, source: &Source, input: &mut Input) -> Result<Output> {
-        let destination = self.destination(source, input)?;
-        self.destinations.prepare(source, &destination).with_context(|| input.name.clone())?;
+    fn create(&self, origin: &Origin, input: &mut Input) -> Result<Output> {
+        let destination = self.destination(origin, input)?;
+        self.destinations.prepare(origin, &destination).with_context(|| input.name.clone())?;
         let mut output = Output::create(&destination, input, &self.guard)?;
         if self.request.sparse && self.request.action == Action::Decompress {
             output.make_sparse();
@@ -134,8 +135,8 @@ impl Converter<'_> {
         Ok(output)
     }
 
-    fn destination(&self, source: &Source, input: &mut Input) -> Result<Destination> {
-        self.destinations.of(source).map_err(|error| {
+    fn destination(&self, origin: &Origin, input: &mut Input) -> Result<Destination> {
+        self.destinations.of(origin).map_err(|error| {
             // That a file is another program's matters more than its name.
             let may_look = self.request.action == Action::Decompress && input.is_regular();
             match may_look.then(|| huffpack::list(&mut *input)) {
@@ -191,9 +192,10 @@ impl Converter<'_> {
 
 /// By its name and by its bytes, as when `huff -m *` is run a second time.
 fn is_compressed_already(input: &Input) -> bool {
-    let path =
-        input.path().filter(|&it| input.is_regular() && Form::of_name(it) == Form::Compressed);
-    path.is_some_and(|path| matches!(Form::of_contents(path), Ok(Some(Form::Compressed))))
+    let path = input
+        .path()
+        .filter(|&it| input.is_regular() && Content::of_name(it) == Content::Compressed);
+    path.is_some_and(|path| matches!(Content::of_contents(path), Ok(Some(Content::Compressed))))
 }
 
 fn decompress_or_copy(
@@ -205,7 +207,7 @@ fn decompress_or_copy(
 
     let start = input.read_start().map_err(|source| Read { source, offset: 0 })?;
     let mut whole = start.chain(input);
-    if Form::of_start(&start) == Form::Compressed {
+    if Content::of_start(&start) == Content::Compressed {
         return codec.decompress_stream(whole, output).map(Transfer::Coded);
     }
     // `io::copy` would not tell which side failed.

@@ -4,12 +4,12 @@ use std::collections::VecDeque;
 use std::io::{self, Write};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
-use super::report::Report;
+use super::messages::Messages;
 use crate::Status;
 use crate::args::Verbosity;
 use crate::progress::Progress;
 
-/// How far the jobs may get ahead of a slow one, which bounds the memory for their reports.
+/// How far the jobs may get ahead of a slow one, which bounds the memory for their messages.
 const MAX_AHEAD: usize = 1024;
 
 pub struct Lineup<'a> {
@@ -23,31 +23,31 @@ struct Line {
     /// The number of the job at the front. Everything before it has been printed.
     front: u64,
     /// From the front on, with `None` for a job that is running.
-    reports: VecDeque<Option<Report>>,
+    pending: VecDeque<Option<Messages>>,
     /// How many threads wait for the line to move. To wake none would still be a system call.
     waiting: usize,
     status: Status,
 }
 
-/// A job's place in the line. It leaves its report there when it is dropped, even by a panic, so
+/// A job's place in the line. It leaves its messages there when it is dropped, even by a panic, so
 /// the line always moves on.
-pub struct Place<'a> {
+pub struct Ticket<'a> {
     lineup: &'a Lineup<'a>,
     number: u64,
-    report: Report,
+    messages: Messages,
 }
 
 impl<'a> Lineup<'a> {
     pub fn new(verbosity: Verbosity, progress: Option<&'a Progress>) -> Self {
-        let line = Line { front: 0, reports: VecDeque::new(), waiting: 0, status: Status::Success };
+        let line = Line { front: 0, pending: VecDeque::new(), waiting: 0, status: Status::Success };
         Self { verbosity, progress, line: Mutex::new(line), moved: Condvar::new() }
     }
 
-    pub fn join(&self) -> Place<'_> {
-        let mut line = self.wait_until(|line| line.reports.len() < MAX_AHEAD);
-        let number = line.front + line.reports.len() as u64;
-        line.reports.push_back(None);
-        Place { lineup: self, number, report: Report::default() }
+    pub fn join(&self) -> Ticket<'_> {
+        let mut line = self.wait_until(|line| line.pending.len() < MAX_AHEAD);
+        let number = line.front + line.pending.len() as u64;
+        line.pending.push_back(None);
+        Ticket { lineup: self, number, messages: Messages::default() }
     }
 
     /// The worst of all that has been printed.
@@ -55,12 +55,12 @@ impl<'a> Lineup<'a> {
         self.lock().status
     }
 
-    fn leave(&self, number: u64, report: Report) {
+    fn leave(&self, number: u64, messages: Messages) {
         let line = &mut *self.lock();
-        line.reports[(number - line.front) as usize] = Some(report);
-        while let Some(report) = line.reports.front_mut().and_then(Option::take) {
-            line.status = line.status.max(report.print(self.verbosity, self.progress));
-            line.reports.pop_front();
+        line.pending[(number - line.front) as usize] = Some(messages);
+        while let Some(messages) = line.pending.front_mut().and_then(Option::take) {
+            line.status = line.status.max(messages.print(self.verbosity, self.progress));
+            line.pending.pop_front();
             line.front += 1;
         }
         if line.waiting > 0 && line.front > number {
@@ -82,31 +82,31 @@ impl<'a> Lineup<'a> {
     }
 }
 
-impl Place<'_> {
-    pub fn leave(mut self, report: Report) {
-        self.report = report;
+impl Ticket<'_> {
+    pub fn leave(mut self, messages: Messages) {
+        self.messages = messages;
     }
 
     /// A writer that waits until all earlier jobs are done.
     pub fn in_turn(&self, writer: impl Write + Send) -> impl Write + Send {
-        InTurn { place: self, writer }
+        InTurn { ticket: self, writer }
     }
 }
 
-impl Drop for Place<'_> {
+impl Drop for Ticket<'_> {
     fn drop(&mut self) {
-        self.lineup.leave(self.number, std::mem::take(&mut self.report));
+        self.lineup.leave(self.number, std::mem::take(&mut self.messages));
     }
 }
 
 struct InTurn<'a, W> {
-    place: &'a Place<'a>,
+    ticket: &'a Ticket<'a>,
     writer: W,
 }
 
 impl<W: Write> Write for InTurn<'_, W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        drop(self.place.lineup.wait_until(|line| line.front == self.place.number));
+        drop(self.ticket.lineup.wait_until(|line| line.front == self.ticket.number));
         self.writer.write(bytes)
     }
 

@@ -2,7 +2,7 @@
 
 mod job;
 mod lineup;
-mod report;
+mod messages;
 mod schedule;
 
 use std::io::{self, IsTerminal};
@@ -13,7 +13,7 @@ use job::Converter;
 
 use crate::Status;
 use crate::args::{Action, Conversion, Verbosity};
-use crate::files::{self, Destinations, Durability, Form, Guard, Operands};
+use crate::files::{self, Content, Destinations, Durability, Guard, Operands};
 use crate::progress::Progress;
 
 pub fn run(request: &Conversion) -> Result<Status> {
@@ -25,10 +25,11 @@ pub fn run(request: &Conversion) -> Result<Status> {
     if let Some(threads) = request.threads {
         codec = codec.with_threads(threads);
     }
-    let form = if request.action == Action::Compress { Form::Original } else { Form::Compressed };
+    let content =
+        if request.action == Action::Compress { Content::Original } else { Content::Compressed };
     let durability = if request.remove_input { Durability::OnDisk } else { Durability::Cached };
-    let destinations = Destinations::new(&request.placement, form.opposite(), durability)?;
-    let operands = Operands::new(&request.inputs, form, request.recursive)
+    let destinations = Destinations::new(&request.placement, content.opposite(), durability)?;
+    let operands = Operands::new(&request.inputs, content, request.recursive)
         .with_output_folder(destinations.folder());
     let guard = Guard::new(&operands, request.force);
     let prints = request.action != Action::Test && request.placement.is_standard();

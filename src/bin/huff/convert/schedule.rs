@@ -4,7 +4,7 @@
 //! footprints do not overlap. Any other input waits until those are done and their threads have
 //! ended, and then runs alone on all the threads.
 //!
-//! A job waits only for earlier ones, and never for the intake, so this cannot deadlock.
+//! A job waits only for earlier ones, and never for admission, so this cannot deadlock.
 
 use std::num::NonZeroUsize;
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
@@ -13,9 +13,9 @@ use std::thread::{self, Scope, ThreadId};
 use huffpack::Codec;
 
 use super::job::Converter;
-use super::lineup::{Lineup, Place};
-use super::report::Report;
-use crate::files::{Footprint, Operands, Source, Visit};
+use super::lineup::{Lineup, Ticket};
+use super::messages::Messages;
+use crate::files::{Footprint, Operands, Origin, Visit};
 use crate::{Status, os};
 
 /// A file of one block has no use for a second thread.
@@ -40,7 +40,7 @@ pub fn run(converter: &Converter, operands: &Operands, codec: &Codec) -> Status 
         lineup: &lineup,
         is_serial: operands.is_single() || (converter.creates_files() && operands.overlap()),
         threads: OnceLock::new(),
-        intake: Mutex::new(Intake {
+        admission: Mutex::new(Admission {
             visits: Box::new(operands.visits().fuse()),
             bytes_seen: 0,
             running: Vec::new(),
@@ -49,21 +49,21 @@ pub fn run(converter: &Converter, operands: &Operands, codec: &Codec) -> Status 
         }),
     };
     loop {
-        schedule.intake().started = 1;
+        schedule.admission().started = 1;
         thread::scope(|scope| schedule.work(scope));
-        let Some(Job { source, place }) = schedule.intake().held.take() else { break };
-        let report = converter.convert(&source, codec, &place);
+        let Some(Job { origin, ticket }) = schedule.admission().held.take() else { break };
+        let messages = converter.convert(&origin, codec, &ticket);
         if let Some(progress) = converter.progress.filter(|_| operands.is_single()) {
             progress.end();
         }
-        place.leave(report);
+        ticket.leave(messages);
     }
     lineup.status()
 }
 
 struct Job<'a> {
-    source: Source,
-    place: Place<'a>,
+    origin: Origin,
+    ticket: Ticket<'a>,
 }
 
 struct Schedule<'a> {
@@ -74,13 +74,13 @@ struct Schedule<'a> {
     is_serial: bool,
     /// How many jobs may run side by side.
     threads: OnceLock<usize>,
-    intake: Mutex<Intake<'a>>,
+    admission: Mutex<Admission<'a>>,
 }
 
-struct Intake<'a> {
+struct Admission<'a> {
     visits: Box<dyn Iterator<Item = Visit> + Send + 'a>,
     bytes_seen: u64,
-    /// A thread takes its entry out only when it holds the intake again. So whatever changed while
+    /// A thread takes its entry out only when it holds the admission again. So whatever changed while
     /// a footprint was being taken is the work of a job that is still listed.
     running: Vec<(ThreadId, Footprint)>,
     /// How many threads have been started, or tried, counting the first.
@@ -93,27 +93,27 @@ impl<'a> Schedule<'a> {
     /// Runs jobs side by side with other threads, until one is held or there are no more.
     fn work<'scope>(&'scope self, scope: &'scope Scope<'scope, '_>) {
         let codec = self.codec.clone().with_threads(NonZeroUsize::MIN);
-        while let Some(Job { source, place }) = self.next_job(scope) {
-            let report = self.converter.convert(&source, &codec, &place);
-            place.leave(report);
+        while let Some(Job { origin, ticket }) = self.next_job(scope) {
+            let messages = self.converter.convert(&origin, &codec, &ticket);
+            ticket.leave(messages);
         }
     }
 
     fn next_job<'scope>(&'scope self, scope: &'scope Scope<'scope, '_>) -> Option<Job<'a>> {
-        let (intake, this_thread) = (&mut *self.intake(), thread::current().id());
-        intake.running.retain(|&(thread, _)| thread != this_thread);
-        if intake.held.is_some() {
+        let (admission, this_thread) = (&mut *self.admission(), thread::current().id());
+        admission.running.retain(|&(thread, _)| thread != this_thread);
+        if admission.held.is_some() {
             return None;
         }
-        let source = intake.visits.find_map(|visit| self.source_of(visit))?;
-        let job = Job { source, place: self.lineup.join() };
-        let Some(footprint) = self.admit(&job.source, intake) else {
-            intake.held = Some(job);
+        let origin = admission.visits.find_map(|visit| self.origin_of(visit))?;
+        let job = Job { origin, ticket: self.lineup.join() };
+        let Some(footprint) = self.admit(&job.origin, admission) else {
+            admission.held = Some(job);
             return None;
         };
-        intake.running.push((this_thread, footprint));
-        if intake.started < self.threads() {
-            intake.started += 1;
+        admission.running.push((this_thread, footprint));
+        if admission.started < self.threads() {
+            admission.started += 1;
             // If the system refuses, the others do its share.
             let _ = thread::Builder::new().spawn_scoped(scope, || self.work(scope));
         }
@@ -121,25 +121,25 @@ impl<'a> Schedule<'a> {
     }
 
     /// What is no input has only a message, which takes its place in the line.
-    fn source_of(&self, visit: Visit) -> Option<Source> {
-        let report = match visit {
-            Visit::Input(source) => return Some(source),
-            Visit::Skipped(warning) => Report { warnings: vec![warning], ..Report::default() },
-            Visit::Failed(error) => Report { error: Some(error), ..Report::default() },
+    fn origin_of(&self, visit: Visit) -> Option<Origin> {
+        let messages = match visit {
+            Visit::Input(origin) => return Some(origin),
+            Visit::Skipped(warning) => Messages { warnings: vec![warning], ..Messages::default() },
+            Visit::Failed(error) => Messages { error: Some(error), ..Messages::default() },
         };
-        self.lineup.join().leave(report);
+        self.lineup.join().leave(messages);
         None
     }
 
-    /// The footprint of `source`, if it may run beside those that are running.
-    fn admit(&self, source: &Source, intake: &mut Intake) -> Option<Footprint> {
+    /// The footprint of `origin`, if it may run beside those that are running.
+    fn admit(&self, origin: &Origin, admission: &mut Admission) -> Option<Footprint> {
         if self.is_serial || self.threads() == 1 {
             return None;
         }
-        let footprint = self.converter.footprint(source)?;
-        let is_small = footprint.len <= self.small_len(intake.bytes_seen);
-        intake.bytes_seen = intake.bytes_seen.saturating_add(footprint.len);
-        let is_clear = !intake.running.iter().any(|(_, other)| footprint.overlaps(other));
+        let footprint = self.converter.footprint(origin)?;
+        let is_small = footprint.len <= self.small_len(admission.bytes_seen);
+        admission.bytes_seen = admission.bytes_seen.saturating_add(footprint.len);
+        let is_clear = !admission.running.iter().any(|(_, other)| footprint.overlaps(other));
         (is_small && is_clear).then_some(footprint)
     }
 
@@ -164,7 +164,7 @@ impl<'a> Schedule<'a> {
         })
     }
 
-    fn intake(&self) -> MutexGuard<'_, Intake<'a>> {
-        self.intake.lock().unwrap_or_else(PoisonError::into_inner)
+    fn admission(&self) -> MutexGuard<'_, Admission<'a>> {
+        self.admission.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

@@ -13,7 +13,7 @@ use anyhow::{Context, Result};
 use huffpack::{Codec, Kernel};
 
 use crate::args::{ExplainArgs, Format};
-use crate::files::{self, Input, Location, Source};
+use crate::files::{self, Input, Location, Origin};
 use crate::message;
 
 pub fn run(args: &ExplainArgs) -> Result<()> {
@@ -22,7 +22,7 @@ pub fn run(args: &ExplainArgs) -> Result<()> {
         Some(text) => Analysis::of(text.as_encoded_bytes(), &codec)?,
         None => {
             let location = args.file.as_deref().map_or(Location::Standard, Location::of);
-            let mut input = Input::open(&Source::Operand(location))?;
+            let mut input = Input::open(&Origin::Operand(location))?;
             // A pager may be on the screen already.
             if !files::stdout_is_pipe() {
                 input.show_progress();

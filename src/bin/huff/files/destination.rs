@@ -9,9 +9,9 @@ use anyhow::{Context, Result, anyhow, ensure};
 
 use super::links::folder_of;
 use super::overwrite::Naming;
-use super::{Durability, Form, Location, Source};
+use super::{Content, Durability, Location, Origin};
 use crate::message::escape;
-use crate::os::{self, Kind, Node};
+use crate::os::{self, FileKind, Stat};
 
 /// Where the command line says that the outputs go.
 #[derive(Clone)]
@@ -41,7 +41,7 @@ pub struct Destination {
 pub struct Destinations {
     placement: Placement,
     /// Of the outputs.
-    form: Form,
+    content: Content,
     /// Of new folders. An output is no safer than the folders that lead to it.
     durability: Durability,
     /// The last folder that was made ready. The lock keeps others out of one that is half made.
@@ -50,7 +50,7 @@ pub struct Destinations {
 
 impl Destinations {
     /// Creates the output folder, if there is one.
-    pub fn new(placement: &Placement, form: Form, durability: Durability) -> Result<Self> {
+    pub fn new(placement: &Placement, content: Content, durability: Durability) -> Result<Self> {
         let placement = match placement {
             Placement::Operand(Location::Path(path)) | Placement::Named(Location::Path(path))
                 if path.is_dir() =>
@@ -59,7 +59,7 @@ impl Destinations {
             }
             other => other.clone(),
         };
-        let destinations = Self { placement, form, durability, ready: Mutex::default() };
+        let destinations = Self { placement, content, durability, ready: Mutex::default() };
         if let Some(folder) = destinations.folder() {
             let is_missing = |it: &&Path| !it.as_os_str().is_empty() && !it.is_dir();
             let missing: Vec<_> = folder.ancestors().take_while(is_missing).collect();
@@ -78,16 +78,16 @@ impl Destinations {
         }
     }
 
-    /// Names the output of `source`, and touches no file.
-    pub fn of(&self, source: &Source) -> Result<Destination> {
+    /// Names the output of `origin`, and touches no file.
+    pub fn of(&self, origin: &Origin) -> Result<Destination> {
         let given = |location| Destination { location, naming: Naming::Given };
         let derived =
             |path| Destination { location: Location::Path(path), naming: Naming::Derived };
         let usual = |input: &Path| {
             let no_suffix = || anyhow!("the name does not end in .huff; name an output, or use -c");
-            self.form.name_for(input).ok_or_else(no_suffix)
+            self.content.name_for(input).ok_or_else(no_suffix)
         };
-        Ok(match (&self.placement, source.path()) {
+        Ok(match (&self.placement, origin.path()) {
             (Placement::Operand(Location::Path(output)), Some(input))
                 if !are_twins(input, output) =>
             {
@@ -98,22 +98,22 @@ impl Destinations {
             }
             (Placement::Operand(output) | Placement::Named(output), _) => given(output.clone()),
             (Placement::Beside, None) => given(Location::Standard),
-            (Placement::Beside, Some(input)) => match source {
-                Source::Operand(_) => given(Location::Path(usual(input)?)),
-                Source::Found { .. } => derived(usual(input)?),
+            (Placement::Beside, Some(input)) => match origin {
+                Origin::Operand(_) => given(Location::Path(usual(input)?)),
+                Origin::Found { .. } => derived(usual(input)?),
             },
             (Placement::Folder(folder), input) => {
                 let name = input.and_then(Path::file_name);
                 let name = name.context("has no name to take in a folder; name an output file")?;
                 let mut output = folder.clone();
-                output.extend(mirrored(source).into_iter().filter_map(Path::file_name));
+                output.extend(mirrored(origin).into_iter().filter_map(Path::file_name));
                 derived(output.join(usual(name.as_ref())?))
             }
         })
     }
 
-    /// Creates the folders between the output folder and `destination`, where `source` goes.
-    pub fn prepare(&self, source: &Source, destination: &Destination) -> Result<()> {
+    /// Creates the folders between the output folder and `destination`, where `origin` goes.
+    pub fn prepare(&self, origin: &Origin, destination: &Destination) -> Result<()> {
         let (Some(top), Some(output)) = (self.folder(), destination.location.path()) else {
             return Ok(());
         };
@@ -122,9 +122,10 @@ impl Destinations {
             return Ok(());
         }
         let mut folder = top.to_owned();
-        for model in mirrored(source) {
+        for model in mirrored(origin) {
             folder.extend(model.file_name());
-            let is_folder = || Node::of_name(&folder).is_ok_and(|node| node.kind() == Kind::Folder);
+            let is_folder =
+                || Stat::of_name(&folder).is_ok_and(|stat| stat.kind() == FileKind::Folder);
             if !is_folder() {
                 self.create_folder(&folder, |folder| os::create_folder_like(folder, model))?;
                 // A link could lead out of the output folder.
@@ -155,13 +156,13 @@ impl Destinations {
 
 /// Whether one name is the other with the suffix.
 fn are_twins(a: &Path, b: &Path) -> bool {
-    let is_packed = |plain, packed| Form::Compressed.name_for(plain).as_deref() == Some(packed);
+    let is_packed = |plain, packed| Content::Compressed.name_for(plain).as_deref() == Some(packed);
     is_packed(a, b) || is_packed(b, a)
 }
 
-/// The folders above `source` that have a counterpart in an output folder, the outermost first.
-fn mirrored(source: &Source) -> Vec<&Path> {
-    let Source::Found { path, folders } = source else { return Vec::new() };
+/// The folders above `origin` that have a counterpart in an output folder, the outermost first.
+fn mirrored(origin: &Origin) -> Vec<&Path> {
+    let Origin::Found { path, folders } = origin else { return Vec::new() };
     let mut above: Vec<_> = path.ancestors().skip(1).take(*folders).collect();
     above.reverse();
     above

@@ -4,9 +4,9 @@
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
-use super::Source;
-use super::links::{self, Target};
-use crate::os::{FileId, Kind, Node};
+use super::Origin;
+use super::links::{self, LinkEnd};
+use crate::os::{FileId, FileKind, Stat};
 
 pub struct Footprint {
     /// Of the input.
@@ -30,16 +30,16 @@ impl Caseless {
 impl Footprint {
     /// `None` unless the input is a regular file, and `output` is one or is free. Anything else may
     /// lead anywhere, or be on its way from an earlier input.
-    pub fn of(source: &Source, output: Option<&Path>) -> Option<Self> {
-        let path = source.path()?;
-        let (mut input, mut input_path) = (Node::of_name(path).ok()?, Caseless::new(path));
-        if input.kind() == Kind::Link {
-            let Ok(Target::Name(target)) = links::follow(path) else { return None };
-            (input, input_path) = (Node::of_name(&target).ok()?, Caseless::new(&target));
+    pub fn of(origin: &Origin, output: Option<&Path>) -> Option<Self> {
+        let path = origin.path()?;
+        let (mut input, mut input_path) = (Stat::of_name(path).ok()?, Caseless::new(path));
+        if input.kind() == FileKind::Link {
+            let Ok(LinkEnd::Name(target)) = links::follow(path) else { return None };
+            (input, input_path) = (Stat::of_name(&target).ok()?, Caseless::new(&target));
         }
-        let regular = |node: &Node| node.id().filter(|_| node.kind() == Kind::File);
-        let occupant = match output.map(Node::of_name) {
-            Some(Ok(node)) => Some(regular(&node)?),
+        let regular = |stat: &Stat| stat.id().filter(|_| stat.kind() == FileKind::File);
+        let occupant = match output.map(Stat::of_name) {
+            Some(Ok(stat)) => Some(regular(&stat)?),
             Some(Err(error)) if error.kind() != ErrorKind::NotFound => return None,
             _ => None,
         };

@@ -7,11 +7,11 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use anyhow::{Context, Result};
 
-use super::overwrite::{self, Facts, Naming, Occupant, Refusal, Role, Verdict};
-use super::sink::{STDOUT, stdout_node};
+use super::blocking::{STDOUT, stdout_stat};
+use super::overwrite::{self, Conflict, Facts, Naming, Occupant, Refusal, Verdict};
 use super::site::{Entrance, Site};
-use super::{Destination, Form, Input, Operands};
-use crate::os::{FileId, Node};
+use super::{Content, Destination, Input, Operands};
+use crate::os::{FileId, Stat};
 
 pub struct Guard<'a> {
     operands: &'a Operands<'a>,
@@ -41,7 +41,7 @@ impl<'a> Guard<'a> {
 
     /// Refuses standard output if it is an operand's file, before another operand is added to it.
     pub fn check_stdout(&self) -> Result<()> {
-        match stdout_node().and_then(|node| node.id()) {
+        match stdout_stat().and_then(|stat| stat.id()) {
             Some(id) if self.record().inputs.contains(&id) => Err(Refusal::Input).context(STDOUT),
             _ => Ok(()),
         }
@@ -52,8 +52,8 @@ impl<'a> Guard<'a> {
         Ok(overwrite::decide(Facts {
             naming: to.naming,
             occupant: site.occupant,
-            role: self.role(to, site, input),
-            form: self.operands.form().opposite(),
+            conflict: self.conflict(to, site, input),
+            content: self.operands.content().opposite(),
             force: self.force,
         })?)
     }
@@ -70,25 +70,25 @@ impl<'a> Guard<'a> {
         }
     }
 
-    fn role(&self, to: &Destination, site: &Site, input: &Input) -> Role {
-        let id = site.node.as_ref().and_then(Node::id);
+    fn conflict(&self, to: &Destination, site: &Site, input: &Input) -> Conflict {
+        let id = site.stat.as_ref().and_then(Stat::id);
         if !self.claim(to, id, input) {
-            return Role::EarlierOutput;
+            return Conflict::EarlierOutput;
         }
         if id.is_some_and(|id| input.id() == Some(id) || self.record().inputs.contains(&id)) {
-            return Role::Input;
+            return Conflict::Input;
         }
         let (Occupant::File, Entrance::Name(file)) = (site.occupant, &site.entrance) else {
-            return Role::None;
+            return Conflict::None;
         };
         match (to.location.path(), input.path()) {
-            _ if self.operands.walk_takes(file) => Role::Input,
+            _ if self.operands.walk_takes(file) => Conflict::Input,
             (Some(output), Some(input))
                 if to.naming == Naming::SecondOperand && self.is_like_input(output, input) =>
             {
-                Role::LikelyInput
+                Conflict::LikelyInput
             }
-            _ => Role::None,
+            _ => Conflict::None,
         }
     }
 
@@ -106,10 +106,11 @@ impl<'a> Guard<'a> {
         if output.extension().is_none() || output.extension() != input.extension() {
             return false;
         }
-        match Form::of_contents(output) {
+        match Content::of_contents(output) {
             Ok(None) => false,
-            Ok(Some(form)) => {
-                form == self.operands.form() || Form::of_name(output) == Form::Compressed
+            Ok(Some(content)) => {
+                content == self.operands.content()
+                    || Content::of_name(output) == Content::Compressed
             }
             Err(_) => true,
         }

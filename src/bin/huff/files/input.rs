@@ -7,11 +7,11 @@ use std::time::Duration;
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::links::{self, Target};
-use super::sink::Traffic;
-use super::{Form, Location, Source};
+use super::blocking::Traffic;
+use super::links::{self, LinkEnd};
+use super::{Content, Location, Origin};
 use crate::message::escape;
-use crate::os::{self, Attributes, FileId, Kind, Node};
+use crate::os::{self, Attributes, FileId, FileKind, Stat};
 use crate::progress::{Progress, Share};
 
 /// The longest that a read waits for a pipe before the library gets a turn to stop or to flush.
@@ -24,7 +24,7 @@ pub struct Input {
     path: Option<PathBuf>,
     file: File,
     /// As it was before the first read.
-    node: Node,
+    stat: Stat,
     /// `None` leaves the waiting to the read itself.
     patience: Option<Duration>,
     traffic: Traffic,
@@ -32,28 +32,28 @@ pub struct Input {
 }
 
 impl Input {
-    pub fn open(source: &Source) -> Result<Self> {
-        let path = source.path().map(PathBuf::from);
+    pub fn open(origin: &Origin) -> Result<Self> {
+        let path = origin.path().map(PathBuf::from);
         let name = path.as_ref().map_or_else(|| "standard input".into(), escape);
-        let file = match source {
-            Source::Operand(Location::Standard) => os::stdin(),
-            Source::Operand(Location::Path(path)) => open_named(path),
-            Source::Found { path, .. } => os::open_found(path),
+        let file = match origin {
+            Origin::Operand(Location::Standard) => os::stdin(),
+            Origin::Operand(Location::Path(path)) => open_named(path),
+            Origin::Found { path, .. } => os::open_found(path),
         };
-        let opened = file.and_then(|file| Ok((Node::of_file(&file)?, file)));
-        let (node, file) = opened.with_context(|| format!("{name}: cannot open"))?;
-        ensure!(node.kind() != Kind::Folder, "{name}: is a folder, not a file");
+        let opened = file.and_then(|file| Ok((Stat::of_file(&file)?, file)));
+        let (stat, file) = opened.with_context(|| format!("{name}: cannot open"))?;
+        ensure!(stat.kind() != FileKind::Folder, "{name}: is a folder, not a file");
         ensure!(
-            node.kind() == Kind::File || matches!(source, Source::Operand(_)),
+            stat.kind() == FileKind::File || matches!(origin, Origin::Operand(_)),
             "{name}: is no longer a regular file"
         );
         let (traffic, patience) = (Traffic::default(), os::CAN_WAIT_CHEAPLY.then_some(PATIENCE));
-        Ok(Self { name, path, file, node, patience, traffic, progress: None })
+        Ok(Self { name, path, file, stat, patience, traffic, progress: None })
     }
 
     /// Like [`Input::open`], but nobody is expected to type compressed data.
-    pub fn open_compressed(source: &Source, force: bool) -> Result<Self> {
-        let input = Self::open(source)?;
+    pub fn open_compressed(origin: &Origin, force: bool) -> Result<Self> {
+        let input = Self::open(origin)?;
         if input.is_terminal() && !force {
             let name = input.name;
             bail!("{name}: will not read compressed data from a terminal; name a file, or use -f");
@@ -66,11 +66,11 @@ impl Input {
     }
 
     pub fn id(&self) -> Option<FileId> {
-        self.node.id()
+        self.stat.id()
     }
 
     pub fn is_regular(&self) -> bool {
-        self.node.kind() == Kind::File
+        self.stat.kind() == FileKind::File
     }
 
     pub fn is_terminal(&self) -> bool {
@@ -79,7 +79,7 @@ impl Input {
 
     /// The mode, times and owner to pass on, if this is a regular file that was named.
     pub(super) fn attributes(&self) -> Option<Attributes> {
-        (self.is_regular() && self.path.is_some()).then(|| Attributes::of(&self.file, &self.node))
+        (self.is_regular() && self.path.is_some()).then(|| Attributes::of(&self.file, &self.stat))
     }
 
     /// Wakes often enough for a flush to be at most an eighth of `timeout` late.
@@ -105,15 +105,15 @@ impl Input {
     /// How much a regular file claims to have left.
     pub(super) fn len_ahead(&self) -> Option<u64> {
         let position = self.is_regular().then(|| (&self.file).stream_position())?.ok()?;
-        Some(self.node.len().saturating_sub(position))
+        Some(self.stat.len().saturating_sub(position))
     }
 
-    /// Reads just enough to tell the [`Form`] of the data.
+    /// Reads just enough to tell the [`Content`] of the data.
     pub fn read_start(&mut self) -> io::Result<Vec<u8>> {
         let mut start = Vec::new();
-        while start.len() < Form::START_LEN
+        while start.len() < Content::START_LEN
             && self.take(1).read_to_end(&mut start)? > 0
-            && Form::of_start(&start) == Form::Compressed
+            && Content::of_start(&start) == Content::Compressed
         {}
         Ok(start)
     }
@@ -124,7 +124,7 @@ impl Input {
     }
 
     pub fn has_other_names(&self) -> bool {
-        self.node.hard_links() > 1
+        self.stat.hard_links() > 1
     }
 
     /// Removes the file, unless it or its name has changed since it was opened.
@@ -133,9 +133,9 @@ impl Input {
         let path = self.path.with_context(|| format!("{name}: has no name to remove"))?;
         let failed = || format!("{name}: cannot remove");
         let position = self.file.stream_position().with_context(failed)?;
-        let now = Node::of_name(&path).with_context(failed)?;
+        let now = Stat::of_name(&path).with_context(failed)?;
         ensure!(
-            now.is_unchanged_since(&self.node) && position == now.len(),
+            now.is_unchanged_since(&self.stat) && position == now.len(),
             "{name}: changed while it was read, so it is kept; the output may lack the change"
         );
         drop(self.file);
@@ -165,8 +165,8 @@ impl Input {
 
 fn open_named(path: &Path) -> io::Result<File> {
     match links::follow(path)? {
-        Target::Descriptor(file) => Ok(file),
-        Target::Nameless | Target::Name(_) => File::open(path),
+        LinkEnd::Descriptor(file) => Ok(file),
+        LinkEnd::Nameless | LinkEnd::Name(_) => File::open(path),
     }
 }
 
@@ -184,7 +184,7 @@ impl Read for Input {
 impl Seek for Input {
     fn seek(&mut self, position: SeekFrom) -> io::Result<u64> {
         // Some devices accept a seek and ignore it.
-        if !matches!(self.node.kind(), Kind::File | Kind::Disk) {
+        if !matches!(self.stat.kind(), FileKind::File | FileKind::Disk) {
             return Err(io::ErrorKind::NotSeekable.into());
         }
         let reached = self.file.seek(position)?;

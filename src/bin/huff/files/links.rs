@@ -9,7 +9,7 @@ use crate::os;
 /// As many as Linux follows.
 const MAX_LINKS: usize = 40;
 
-pub enum Target {
+pub enum LinkEnd {
     /// One of huff's own descriptors, as for `/dev/stdout`. To open the path would start again at
     /// the front of a file that the shell is part of the way through.
     Descriptor(File),
@@ -19,14 +19,14 @@ pub enum Target {
     Name(PathBuf),
 }
 
-pub fn follow(path: &Path) -> io::Result<Target> {
+pub fn follow(path: &Path) -> io::Result<LinkEnd> {
     let mut path = path.to_owned();
     for _ in 0..=MAX_LINKS {
         if let Some(descriptor) = os::descriptor_at(folder_of(&path), &path) {
-            return descriptor.map(|own| own.map_or(Target::Nameless, Target::Descriptor));
+            return descriptor.map(|own| own.map_or(LinkEnd::Nameless, LinkEnd::Descriptor));
         }
         if !path.is_symlink() {
-            return Ok(Target::Name(path));
+            return Ok(LinkEnd::Name(path));
         }
         path = folder_of(&path).join(fs::read_link(&path)?);
     }

@@ -1,4 +1,4 @@
-//! Places, the two forms of data, and the suffix that tells them apart.
+//! Locations, the two kinds of content, and the suffix that tells them apart.
 
 use std::fs::File;
 use std::io::{self, Read};
@@ -39,12 +39,12 @@ impl Location {
 
 /// Whether data is huff's or not.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Form {
+pub enum Content {
     Original,
     Compressed,
 }
 
-impl Form {
+impl Content {
     /// How many bytes it takes to tell: those of the magic number.
     pub const START_LEN: usize = 4;
 
@@ -75,7 +75,7 @@ impl Form {
         }
     }
 
-    /// The usual name for `input` in this form. Without the suffix, it has none as an original.
+    /// The usual name for `input` with this content. Without the suffix, it has none as an original.
     pub fn name_for(self, input: &Path) -> Option<PathBuf> {
         if self == Self::Original {
             let stem = input.file_stem().filter(|_| Self::of_name(input) == Self::Compressed)?;

@@ -8,12 +8,12 @@ use anyhow::Error;
 use walkdir::{DirEntry, WalkDir};
 
 use super::links::folder_of;
-use super::{Form, Input, Location, temporary};
+use super::{Content, Input, Location, temporary};
 use crate::message::escape;
-use crate::os::{self, FileId, Kind, Node};
+use crate::os::{self, FileId, FileKind, Stat};
 
 /// An input, and how huff came by it.
-pub enum Source {
+pub enum Origin {
     Operand(Location),
     /// A regular file in a walk. The last `folders` above it belong to the walk, and have names.
     Found {
@@ -22,7 +22,7 @@ pub enum Source {
     },
 }
 
-impl Source {
+impl Origin {
     pub fn path(&self) -> Option<&Path> {
         match self {
             Self::Operand(location) => location.path(),
@@ -33,7 +33,7 @@ impl Source {
 
 /// What comes next among the operands.
 pub enum Visit {
-    Input(Source),
+    Input(Origin),
     /// What a walk left out, in a warning's words.
     Skipped(String),
     Failed(Error),
@@ -42,7 +42,7 @@ pub enum Visit {
 pub struct Operands<'a> {
     locations: &'a [Location],
     /// Of the inputs. A walk takes the files whose names say that they are in it.
-    form: Form,
+    content: Content,
     recursive: bool,
     /// The operands that are folders to walk.
     roots: HashSet<FileId>,
@@ -51,10 +51,10 @@ pub struct Operands<'a> {
 }
 
 impl<'a> Operands<'a> {
-    pub fn new(locations: &'a [Location], form: Form, recursive: bool) -> Self {
+    pub fn new(locations: &'a [Location], content: Content, recursive: bool) -> Self {
         let paths = locations.iter().filter(|_| recursive).filter_map(Location::path);
         let roots = paths.filter_map(folder_id).collect();
-        Self { locations, form, recursive, roots, output_folder: None }
+        Self { locations, content, recursive, roots, output_folder: None }
     }
 
     pub fn with_output_folder(self, folder: Option<&Path>) -> Self {
@@ -65,7 +65,7 @@ impl<'a> Operands<'a> {
     pub fn visits(&self) -> impl Iterator<Item = Visit> + Send {
         self.locations.iter().flat_map(|location| {
             let root = location.path().filter(|path| self.recursive && path.is_dir());
-            let itself = root.is_none().then(|| Visit::Input(Source::Operand(location.clone())));
+            let itself = root.is_none().then(|| Visit::Input(Origin::Operand(location.clone())));
             itself.into_iter().chain(root.into_iter().flat_map(|root| self.walk(root)))
         })
     }
@@ -73,12 +73,12 @@ impl<'a> Operands<'a> {
     /// How many bytes each input has, if it can tell.
     pub fn lens(&self) -> impl Iterator<Item = Option<u64>> {
         self.visits().filter_map(|visit| {
-            let Visit::Input(source) = visit else { return None };
-            let Some(path) = source.path() else {
-                return Some(Input::open(&source).ok()?.len_ahead());
+            let Visit::Input(origin) = visit else { return None };
+            let Some(path) = origin.path() else {
+                return Some(Input::open(&origin).ok()?.len_ahead());
             };
-            let node = Node::of_target(path).ok().filter(|node| node.kind() != Kind::Folder)?;
-            Some((node.kind() == Kind::File).then(|| node.len()))
+            let stat = Stat::of_target(path).ok().filter(|stat| stat.kind() != FileKind::Folder)?;
+            Some((stat.kind() == FileKind::File).then(|| stat.len()))
         })
     }
 
@@ -111,8 +111,8 @@ impl<'a> Operands<'a> {
         })
     }
 
-    pub(super) fn form(&self) -> Form {
-        self.form
+    pub(super) fn content(&self) -> Content {
+        self.content
     }
 
     pub(super) fn has_output_folder(&self) -> bool {
@@ -121,21 +121,21 @@ impl<'a> Operands<'a> {
 
     /// The files that are named, and the links that name them.
     pub(super) fn ids(&self) -> impl Iterator<Item = FileId> {
-        let nodes = self.locations.iter().flat_map(|location| match location {
-            Location::Standard => [os::stdin().and_then(|file| Node::of_file(&file)).ok(), None],
+        let stats = self.locations.iter().flat_map(|location| match location {
+            Location::Standard => [os::stdin().and_then(|file| Stat::of_file(&file)).ok(), None],
             Location::Path(path) => {
-                let name = Node::of_name(path).ok();
-                let link = name.as_ref().filter(|node| node.kind() == Kind::Link);
-                [link.and_then(|_| Node::of_target(path).ok()), name]
+                let name = Stat::of_name(path).ok();
+                let link = name.as_ref().filter(|stat| stat.kind() == FileKind::Link);
+                [link.and_then(|_| Stat::of_target(path).ok()), name]
             }
         });
-        nodes.flatten().filter_map(|node| node.id())
+        stats.flatten().filter_map(|stat| stat.id())
     }
 
     /// Whether the regular file at `path` is one that a walk takes, sooner or later.
     pub(super) fn walk_takes(&self, path: &Path) -> bool {
         !self.roots.is_empty()
-            && Form::of_name(path) == self.form
+            && Content::of_name(path) == self.content
             && folders_from(folder_of(path))
                 .into_iter()
                 .take_while(|&id| Some(id) != self.output_folder)
@@ -171,16 +171,16 @@ impl<'a> Operands<'a> {
                     return visit;
                 }
             }
-            let reason = match self.form {
-                Form::Original => "every name in it ends in .huff",
-                Form::Compressed => "no name in it ends in .huff",
+            let reason = match self.content {
+                Content::Original => "every name in it ends in .huff",
+                Content::Compressed => "no name in it ends in .huff",
             };
             (std::mem::take(&mut has_passed_files) && !has_visited).then(|| skipped(root, reason))
         })
     }
 
     fn visit(&self, entry: DirEntry, root: &Path) -> Option<Visit> {
-        let (path, is_wanted) = (entry.path(), Form::of_name(entry.path()) == self.form);
+        let (path, is_wanted) = (entry.path(), Content::of_name(entry.path()) == self.content);
         let reason = match entry.file_type() {
             it if it.is_symlink() && (is_wanted || path.is_dir()) => "a walk follows no link",
             _ if !is_wanted => return None,
@@ -188,7 +188,7 @@ impl<'a> Operands<'a> {
             _ if temporary::is_name(entry.file_name()) => "it is a temporary file of huff's",
             _ => {
                 let folders = entry.depth() - usize::from(root.file_name().is_none());
-                return Some(Visit::Input(Source::Found { path: entry.into_path(), folders }));
+                return Some(Visit::Input(Origin::Found { path: entry.into_path(), folders }));
             }
         };
         Some(skipped(path, reason))
@@ -206,7 +206,7 @@ fn unreadable(error: walkdir::Error, root: &Path) -> Error {
 }
 
 fn folder_id(path: &Path) -> Option<FileId> {
-    Node::of_target(path).ok().filter(|node| node.kind() == Kind::Folder)?.id()
+    Stat::of_target(path).ok().filter(|stat| stat.kind() == FileKind::Folder)?.id()
 }
 
 /// `folder` and those above it, as far as they can be seen.

@@ -6,21 +6,21 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result, bail, ensure};
 
+use super::blocking::{BlockingWriter, STDOUT, stdout_stat};
 use super::links::folder_of;
 use super::overwrite::{Occupant, Verdict};
-use super::sink::{STDOUT, Sink, stdout_node};
 use super::site::{Entrance, Site};
 use super::sparse::Sparse;
 use super::temporary::Temporary;
 use super::{Destination, Durability, Guard, Input};
 use crate::message::escape;
-use crate::os::{self, Access, Attributes, Kind, NewOwner, Node};
+use crate::os::{self, Access, Attributes, FileKind, NewOwner, Stat};
 
 /// A new file is kept only by [`Output::commit`].
 pub struct Output {
     /// For messages.
     pub name: String,
-    sink: Sink,
+    writer: BlockingWriter,
     sparse: Option<Sparse>,
     way: Way,
 }
@@ -37,7 +37,7 @@ enum Way {
 struct NewFile {
     temporary: Temporary,
     /// As it was created.
-    node: Node,
+    stat: Stat,
     target: PathBuf,
     replaces: bool,
     /// The input's, if it has any to pass on.
@@ -50,7 +50,7 @@ impl Output {
         let name = to.location.path().map_or_else(|| STDOUT.into(), escape);
         let opened = Site::of(to).and_then(|site| open(site, to, input, guard));
         let (file, way) = opened.with_context(|| name.clone())?;
-        Ok(Self { name, sink: Sink::new(file), sparse: None, way })
+        Ok(Self { name, writer: BlockingWriter::new(file), sparse: None, way })
     }
 
     /// Turns runs of zeros into holes if this is a new file. It must come before any write.
@@ -70,14 +70,14 @@ impl Output {
 
     /// Whether this is the file or the pipe that standard output is, by whatever name.
     pub fn is_stdout(&self) -> bool {
-        let Some(stdout) = stdout_node().and_then(|node| node.id()) else { return false };
-        Node::of_file(self.sink.file()).is_ok_and(|node| node.id() == Some(stdout))
+        let Some(stdout) = stdout_stat().and_then(|stat| stat.id()) else { return false };
+        Stat::of_file(self.writer.file()).is_ok_and(|stat| stat.id() == Some(stdout))
     }
 
     /// Completes the output.
     pub fn commit(self, durability: Durability) -> Result<()> {
-        let Self { name, sink, sparse, way } = self;
-        let file = sink.into_file();
+        let Self { name, writer, sparse, way } = self;
+        let file = writer.into_file();
         let finished = sparse.map_or(Ok(()), |sparse| sparse.finish(&file)).context("cannot write");
         let outcome = finished.and_then(|()| match way {
             Way::NewFile(new) => new.commit(file, durability),
@@ -94,8 +94,8 @@ impl Output {
 impl Write for Output {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         match &mut self.sparse {
-            Some(sparse) => sparse.write(self.sink.file(), bytes),
-            None => self.sink.write(bytes),
+            Some(sparse) => sparse.write(self.writer.file(), bytes),
+            None => self.writer.write(bytes),
         }
     }
 
@@ -108,27 +108,27 @@ fn open(site: Site, to: &Destination, input: &Input, guard: &Guard) -> Result<(F
     let verdict = guard.decide(to, &site, input)?;
     match site.entrance {
         Entrance::Open(file) => {
-            let kind = site.node.as_ref().map(Node::kind);
-            let may_be_shown = site.occupant == Occupant::Terminal || kind == Some(Kind::Pipe);
-            Ok((file, Way::InPlace { is_disk: kind == Some(Kind::Disk), may_be_shown }))
+            let kind = site.stat.as_ref().map(Stat::kind);
+            let may_be_shown = site.occupant == Occupant::Terminal || kind == Some(FileKind::Pipe);
+            Ok((file, Way::InPlace { is_disk: kind == Some(FileKind::Disk), may_be_shown }))
         }
         // Only an open device tells whether it is a terminal, so there is a second decision.
         Entrance::Name(path) if verdict == Verdict::WriteInPlace => {
             let opened = Site::of_open(os::open_in_place(&path).context("cannot open")?)?;
             let [before, now] =
-                [&site.node, &opened.node].map(|node| node.as_ref().map(Node::kind));
+                [&site.stat, &opened.stat].map(|stat| stat.as_ref().map(Stat::kind));
             ensure!(before == now, "changed while huff was opening it");
             open(opened, to, input, guard)
         }
         Entrance::Name(target) => {
             let created = Temporary::beside(&target, Access::Owner)
-                .and_then(|(temporary, file)| Ok((temporary, Node::of_file(&file)?, file)));
-            let (temporary, node, file) = created.context("cannot create")?;
-            if let Some(id) = node.id() {
+                .and_then(|(temporary, file)| Ok((temporary, Stat::of_file(&file)?, file)));
+            let (temporary, stat, file) = created.context("cannot create")?;
+            if let Some(id) = stat.id() {
                 guard.note_new_file(id, to, input);
             }
             let (replaces, attributes) = (verdict == Verdict::Replace, input.attributes());
-            let new = NewFile { temporary, node, target, replaces, attributes };
+            let new = NewFile { temporary, stat, target, replaces, attributes };
             Ok((file, Way::NewFile(Box::new(new))))
         }
     }
@@ -166,7 +166,7 @@ impl NewFile {
 
     fn set_attributes(&self, file: &File) -> Option<NewOwner> {
         if let Some(attributes) = &self.attributes {
-            return attributes.give_to(file, &self.node);
+            return attributes.give_to(file, &self.stat);
         }
         // The umask, a default ACL and the file system all have a say in what a new file gets, and
         // an empty one shows the result. Failing that, the output stays private.

@@ -1,6 +1,6 @@
 //! What an output may overwrite. This is the whole policy, and it looks at no file.
 
-use super::Form;
+use super::Content;
 
 /// Who chose an output's name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,9 +36,9 @@ pub enum Occupant {
     Terminal,
 }
 
-/// What the name or its occupant is to this run.
+/// What else the name or its occupant is to this run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Role {
+pub enum Conflict {
     None,
     Input,
     /// It has the input's extension, and is not the output of an earlier run.
@@ -50,9 +50,9 @@ pub enum Role {
 pub struct Facts {
     pub naming: Naming,
     pub occupant: Occupant,
-    pub role: Role,
+    pub conflict: Conflict,
     /// Of the bytes to be written.
-    pub form: Form,
+    pub content: Content,
     /// Whether `-f` was given.
     pub force: bool,
 }
@@ -88,13 +88,15 @@ pub enum Refusal {
     Terminal,
 }
 
-pub fn decide(Facts { naming, occupant, role, form, force }: Facts) -> Result<Verdict, Refusal> {
+pub fn decide(
+    Facts { naming, occupant, conflict, content, force }: Facts,
+) -> Result<Verdict, Refusal> {
     let if_forced = |verdict, refusal| if force { Ok(verdict) } else { Err(refusal) };
-    match (role, naming, occupant) {
-        (Role::EarlierOutput, ..) => Err(Refusal::EarlierOutput),
+    match (conflict, naming, occupant) {
+        (Conflict::EarlierOutput, ..) => Err(Refusal::EarlierOutput),
         (.., Occupant::Folder) => Err(Refusal::Folder),
-        (Role::Input, ..) => Err(Refusal::Input),
-        (Role::LikelyInput, Naming::SecondOperand, _) => Err(Refusal::LikelyInput),
+        (Conflict::Input, ..) => Err(Refusal::Input),
+        (Conflict::LikelyInput, Naming::SecondOperand, _) => Err(Refusal::LikelyInput),
 
         (.., Occupant::Nothing) => Ok(if force { Verdict::Replace } else { Verdict::Create }),
         (_, Naming::Derived, _) | (_, Naming::Given, Occupant::File) => {
@@ -104,7 +106,7 @@ pub fn decide(Facts { naming, occupant, role, form, force }: Facts) -> Result<Ve
         (.., Occupant::Link) => if_forced(Verdict::Replace, Refusal::LinkToNothing),
 
         (.., Occupant::Disk) => if_forced(Verdict::WriteInPlace, Refusal::Disk),
-        (.., Occupant::Terminal) if form == Form::Compressed => {
+        (.., Occupant::Terminal) if content == Content::Compressed => {
             if_forced(Verdict::WriteInPlace, Refusal::Terminal)
         }
         (.., Occupant::Stream | Occupant::Descriptor | Occupant::Terminal) => {
@@ -118,7 +120,7 @@ mod tests {
     use super::Naming::*;
     use super::Occupant::*;
     use super::Verdict::*;
-    use super::{Facts, Form, Naming, Occupant, Refusal as No, Role, Verdict, decide};
+    use super::{Conflict, Content, Facts, Naming, Occupant, Refusal as No, Verdict, decide};
 
     const ANY_NAME: &[Naming] = &[Given, SecondOperand, Derived];
     const BY_USER: &[Naming] = &[Given, SecondOperand];
@@ -129,11 +131,12 @@ mod tests {
     type Outcomes = [Result<Verdict, No>; 2];
 
     #[track_caller]
-    fn check(role: Role, form: Form, table: &[(&[Naming], &[Occupant], Outcomes)]) {
+    fn check(conflict: Conflict, content: Content, table: &[(&[Naming], &[Occupant], Outcomes)]) {
         for &(namings, occupants, expected) in table {
             for &naming in namings {
                 for &occupant in occupants {
-                    let outcome = |force| decide(Facts { naming, occupant, role, form, force });
+                    let outcome =
+                        |force| decide(Facts { naming, occupant, conflict, content, force });
                     assert_eq!([false, true].map(outcome), expected, "{naming:?} {occupant:?}");
                 }
             }
@@ -142,8 +145,9 @@ mod tests {
 
     #[test]
     fn what_is_nothing_to_this_run() {
-        let terminal = [(Form::Original, Ok(WriteInPlace)), (Form::Compressed, Err(No::Terminal))];
-        for (form, at_terminal) in terminal {
+        let terminal =
+            [(Content::Original, Ok(WriteInPlace)), (Content::Compressed, Err(No::Terminal))];
+        for (content, at_terminal) in terminal {
             let table: &[(&[_], &[_], _)] = &[
                 (ANY_NAME, &[Nothing], [Ok(Create), Ok(Replace)]),
                 (ANY_NAME, &[Folder], [Err(No::Folder); 2]),
@@ -155,15 +159,19 @@ mod tests {
                 (BY_USER, &[Disk], [Err(No::Disk), Ok(WriteInPlace)]),
                 (BY_USER, &[Terminal], [at_terminal, Ok(WriteInPlace)]),
             ];
-            check(Role::None, form, table);
+            check(Conflict::None, content, table);
         }
     }
 
     #[test]
     fn inputs_and_earlier_outputs_are_safe_from_f() {
-        for form in [Form::Original, Form::Compressed] {
-            check(Role::Input, form, &[(ANY_NAME, PRESENT, [Err(No::Input); 2])]);
-            check(Role::EarlierOutput, form, &[(ANY_NAME, NO_FOLDER, [Err(No::EarlierOutput); 2])]);
+        for content in [Content::Original, Content::Compressed] {
+            check(Conflict::Input, content, &[(ANY_NAME, PRESENT, [Err(No::Input); 2])]);
+            check(
+                Conflict::EarlierOutput,
+                content,
+                &[(ANY_NAME, NO_FOLDER, [Err(No::EarlierOutput); 2])],
+            );
         }
     }
 
@@ -173,6 +181,6 @@ mod tests {
             (&[SecondOperand], &[File], [Err(No::LikelyInput); 2]),
             (&[Given, Derived], &[File], [Err(No::Exists), Ok(Replace)]),
         ];
-        check(Role::LikelyInput, Form::Compressed, table);
+        check(Conflict::LikelyInput, Content::Compressed, table);
     }
 }

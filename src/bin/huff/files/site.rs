@@ -6,14 +6,14 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::links::{self, Target};
+use super::links::{self, LinkEnd};
 use super::overwrite::Occupant;
 use super::{Destination, Location};
-use crate::os::{self, Kind, Node};
+use crate::os::{self, FileKind, Stat};
 
 pub struct Site {
     pub occupant: Occupant,
-    pub node: Option<Node>,
+    pub stat: Option<Stat>,
     pub entrance: Entrance,
 }
 
@@ -29,58 +29,58 @@ impl Site {
         let Location::Path(path) = &destination.location else {
             return Self::of_open(os::stdout().context("cannot write")?);
         };
-        let node = if_present(Node::of_name(path))?;
-        let is_link = node.as_ref().is_some_and(|node| node.kind() == Kind::Link);
+        let stat = if_present(Stat::of_name(path))?;
+        let is_link = stat.as_ref().is_some_and(|stat| stat.kind() == FileKind::Link);
         if !destination.naming.follows_links() {
-            return Ok(Self::of_name(path.clone(), node));
+            return Ok(Self::of_name(path.clone(), stat));
         }
         // The system follows the links first, so that its limits on following them hold.
-        let node = if is_link { if_present(Node::of_target(path))? } else { node };
+        let stat = if is_link { if_present(Stat::of_target(path))? } else { stat };
         match links::follow(path).context("cannot open")? {
-            Target::Descriptor(file) => Self::of_open(file),
-            Target::Nameless => {
+            LinkEnd::Descriptor(file) => Self::of_open(file),
+            LinkEnd::Nameless => {
                 Self::of_open(File::options().append(true).open(path).context("cannot open")?)
             }
-            Target::Name(target) if is_link && node.is_none() => {
-                Ok(Self { occupant: Occupant::Link, node, entrance: Entrance::Name(target) })
+            LinkEnd::Name(target) if is_link && stat.is_none() => {
+                Ok(Self { occupant: Occupant::Link, stat, entrance: Entrance::Name(target) })
             }
-            Target::Name(target) => {
+            LinkEnd::Name(target) => {
                 ensure!(
                     !ends_in_separator(path),
                     "is a folder that does not exist; create it first"
                 );
-                Ok(Self::of_name(target, node))
+                Ok(Self::of_name(target, stat))
             }
         }
     }
 
     pub fn of_open(file: File) -> Result<Self> {
-        let node = Node::of_file(&file).context("cannot write")?;
-        let is_terminal = node.kind() != Kind::File && file.is_terminal();
+        let stat = Stat::of_file(&file).context("cannot write")?;
+        let is_terminal = stat.kind() != FileKind::File && file.is_terminal();
         let occupant = if is_terminal { Occupant::Terminal } else { Occupant::Descriptor };
-        Ok(Self { occupant, node: Some(node), entrance: Entrance::Open(file) })
+        Ok(Self { occupant, stat: Some(stat), entrance: Entrance::Open(file) })
     }
 
-    fn of_name(path: PathBuf, node: Option<Node>) -> Self {
-        let occupant = match node.as_ref().map(Node::kind) {
+    fn of_name(path: PathBuf, stat: Option<Stat>) -> Self {
+        let occupant = match stat.as_ref().map(Stat::kind) {
             None => Occupant::Nothing,
-            Some(Kind::File) => Occupant::File,
-            Some(Kind::Folder) => Occupant::Folder,
-            Some(Kind::Link) => Occupant::Link,
-            Some(Kind::Pipe | Kind::Device) => Occupant::Stream,
-            Some(Kind::Disk) => Occupant::Disk,
+            Some(FileKind::File) => Occupant::File,
+            Some(FileKind::Folder) => Occupant::Folder,
+            Some(FileKind::Link) => Occupant::Link,
+            Some(FileKind::Pipe | FileKind::Device) => Occupant::Stream,
+            Some(FileKind::Disk) => Occupant::Disk,
         };
-        Self { occupant, node, entrance: Entrance::Name(path) }
+        Self { occupant, stat, entrance: Entrance::Name(path) }
     }
 }
 
-fn if_present(node: std::io::Result<Node>) -> Result<Option<Node>> {
-    match node {
+fn if_present(stat: std::io::Result<Stat>) -> Result<Option<Stat>> {
+    match stat {
         Err(error) if error.kind() == ErrorKind::NotFound => Ok(None),
         Err(error) if error.kind() == ErrorKind::InvalidFilename => {
             bail!("the name is too long or not allowed; name another output")
         }
-        node => node.map(Some).context("cannot create"),
+        stat => stat.map(Some).context("cannot create"),
     }
 }
 

@@ -19,7 +19,7 @@ pub const MAX_TEMPORARIES: usize = 256;
 
 /// What a name or an open file is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Kind {
+pub enum FileKind {
     /// A regular file.
     File,
     Folder,

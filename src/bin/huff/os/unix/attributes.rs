@@ -6,9 +6,9 @@ use std::io;
 use std::os::unix::fs::{DirBuilderExt, MetadataExt, OpenOptionsExt, PermissionsExt, fchown};
 use std::path::Path;
 
-use super::Node;
+use super::Stat;
 use super::rights::{Rights, SET_GROUP, SET_USER};
-use crate::os::Kind;
+use crate::os::FileKind;
 
 /// What an input passes on to its output.
 pub struct Attributes {
@@ -24,15 +24,15 @@ pub struct NewOwner {
 }
 
 impl Attributes {
-    pub fn of(file: &File, node: &Node) -> Self {
-        Self { metadata: node.0.clone(), rights: Rights::of_file(file, node) }
+    pub fn of(file: &File, stat: &Stat) -> Self {
+        Self { metadata: stat.0.clone(), rights: Rights::of_file(file, stat) }
     }
 
-    /// Gives `file`, which was created as `node`, everything but the owner.
-    pub fn give_to(&self, file: &File, node: &Node) -> Option<NewOwner> {
+    /// Gives `file`, which was created as `stat`, everything but the owner.
+    pub fn give_to(&self, file: &File, stat: &Stat) -> Option<NewOwner> {
         crate::os::copy_times(&self.metadata, file);
-        let (user, mode) = (self.metadata.uid(), join_group(file, node, &self.rights));
-        let new_owner = (user != node.0.uid()).then_some(NewOwner { user, mode });
+        let (user, mode) = (self.metadata.uid(), join_group(file, stat, &self.rights));
+        let new_owner = (user != stat.0.uid()).then_some(NewOwner { user, mode });
         set_mode(file, if new_owner.is_some() { mode & !SET_USER } else { mode });
         new_owner
     }
@@ -52,9 +52,11 @@ impl NewOwner {
 /// Gives `file` the mode of `model`, a new file beside it, but leaves it no more open than any
 /// regular file at `replaced`.
 pub fn give_usual_rights(file: &File, model: &File, replaced: &Path) {
-    let Ok(usual) = Node::of_file(model).map(|node| Rights::of_file(model, &node)) else { return };
-    let limit = match Node::of_name(replaced) {
-        Ok(node) if node.kind() == Kind::File => Rights::of_path(replaced, &node).limit_for(&usual),
+    let Ok(usual) = Stat::of_file(model).map(|stat| Rights::of_file(model, &stat)) else { return };
+    let limit = match Stat::of_name(replaced) {
+        Ok(stat) if stat.kind() == FileKind::File => {
+            Rights::of_path(replaced, &stat).limit_for(&usual)
+        }
         _ => u32::MAX,
     };
     set_mode(file, usual.mode & limit);
@@ -63,23 +65,23 @@ pub fn give_usual_rights(file: &File, model: &File, replaced: &Path) {
 /// Creates a folder that its owner can fill, and that is as closed to others as `model`. Files
 /// often rely on their folder for that.
 pub fn create_folder_like(path: &Path, model: &Path) -> io::Result<()> {
-    let rights = Rights::of_path(model, &Node::of_target(model)?);
+    let rights = Rights::of_path(model, &Stat::of_target(model)?);
     DirBuilder::new().mode(0o700).create(path)?;
     let flags = libc::O_DIRECTORY | libc::O_NOFOLLOW;
     if let Ok(folder) = File::options().read(true).custom_flags(flags).open(path) {
-        set_mode(&folder, join_group(&folder, &Node::of_file(&folder)?, &rights) | 0o700);
+        set_mode(&folder, join_group(&folder, &Stat::of_file(&folder)?, &rights) | 0o700);
     }
     Ok(())
 }
 
 /// Moves `file` to the group of `rights` if that is allowed, and returns the mode that suits it.
-fn join_group(file: &File, node: &Node, rights: &Rights) -> u32 {
-    if node.0.gid() == rights.group {
-        return rights.mode_for_copy(file, node);
+fn join_group(file: &File, stat: &Stat, rights: &Rights) -> u32 {
+    if stat.0.gid() == rights.group {
+        return rights.mode_for_copy(file, stat);
     }
     let _ = fchown(file, None, Some(rights.group));
     // Some file systems accept the call and ignore it.
-    rights.mode_for_copy(file, Node::of_file(file).as_ref().unwrap_or(node))
+    rights.mode_for_copy(file, Stat::of_file(file).as_ref().unwrap_or(stat))
 }
 
 fn set_mode(file: &File, mode: u32) {

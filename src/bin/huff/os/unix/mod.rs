@@ -7,15 +7,15 @@ mod descriptors;
 mod files;
 mod inherited;
 mod limits;
-mod node;
 mod rights;
 mod signals;
+mod stat;
 mod terminal;
 
 pub use attributes::*;
 pub use descriptors::*;
 pub use files::*;
 pub use limits::*;
-pub use node::*;
 pub use signals::{RemoveOnSignal, create_temporary, handle_signals};
+pub use stat::*;
 pub use terminal::*;

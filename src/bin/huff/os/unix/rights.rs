@@ -4,7 +4,7 @@ use std::fs::File;
 use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 
-use super::Node;
+use super::Stat;
 
 pub const SET_USER: u32 = 0o4000;
 pub const SET_GROUP: u32 = 0o2000;
@@ -16,7 +16,7 @@ const OWNING_GROUP: u16 = 0x04;
 const NAMED_GROUP: u16 = 0x08;
 
 #[derive(PartialEq)]
-struct Entry {
+struct AclEntry {
     tag: u16,
     id: u32,
     rights: u32,
@@ -26,28 +26,28 @@ pub struct Rights {
     /// With an ACL, the group's bits are a mask over all of its entries.
     pub mode: u32,
     pub group: u32,
-    acl: Vec<Entry>,
+    acl: Vec<AclEntry>,
 }
 
 impl Rights {
-    pub fn of_file(file: &File, node: &Node) -> Self {
-        Self::new(node, acl::of_file(file))
+    pub fn of_file(file: &File, stat: &Stat) -> Self {
+        Self::new(stat, acl::of_file(file))
     }
 
-    pub fn of_path(path: &Path, node: &Node) -> Self {
-        Self::new(node, acl::of_path(path))
+    pub fn of_path(path: &Path, stat: &Stat) -> Self {
+        Self::new(stat, acl::of_path(path))
     }
 
     /// An `acl` that could not be read may shut anybody out.
-    fn new(node: &Node, acl: Option<Vec<u8>>) -> Self {
-        let mode = node.0.mode() & if acl.is_some() { 0o7777 } else { 0o7700 };
-        Self { mode, group: node.0.gid(), acl: parse(&acl.unwrap_or_default()) }
+    fn new(stat: &Stat, acl: Option<Vec<u8>>) -> Self {
+        let mode = stat.0.mode() & if acl.is_some() { 0o7777 } else { 0o7700 };
+        Self { mode, group: stat.0.gid(), acl: parse(&acl.unwrap_or_default()) }
     }
 
     /// The mode for a new `file`, which may have the same ACL from the same folder.
-    pub fn mode_for_copy(&self, file: &File, node: &Node) -> u32 {
-        let is_alike = !self.acl.is_empty() && self.has_classes_of(&Self::of_file(file, node));
-        if is_alike { self.mode } else { self.mode_for(node.0.gid()) }
+    pub fn mode_for_copy(&self, file: &File, stat: &Stat) -> u32 {
+        let is_alike = !self.acl.is_empty() && self.has_classes_of(&Self::of_file(file, stat));
+        if is_alike { self.mode } else { self.mode_for(stat.0.gid()) }
     }
 
     /// Whether each bit of a mode applies to the same people in both.
@@ -91,8 +91,8 @@ impl Rights {
 }
 
 /// Linux's form: a version of four bytes, then a tag, rights and an ID for each entry.
-fn parse(acl: &[u8]) -> Vec<Entry> {
-    let entry = |&[tag_0, tag_1, rights, _, id @ ..]: &[u8; 8]| Entry {
+fn parse(acl: &[u8]) -> Vec<AclEntry> {
+    let entry = |&[tag_0, tag_1, rights, _, id @ ..]: &[u8; 8]| AclEntry {
         tag: u16::from_le_bytes([tag_0, tag_1]),
         id: u32::from_le_bytes(id),
         rights: rights.into(),

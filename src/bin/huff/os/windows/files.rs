@@ -4,7 +4,7 @@ use std::fs::{File, Metadata, Permissions};
 use std::io;
 use std::path::Path;
 
-use super::Node;
+use super::Stat;
 
 /// The times, and whether the file is read-only.
 pub struct Attributes(Option<Metadata>);
@@ -13,11 +13,11 @@ pub struct Attributes(Option<Metadata>);
 pub struct NewOwner(Permissions);
 
 impl Attributes {
-    pub fn of(_: &File, node: &Node) -> Self {
-        Self(node.details.as_ref().map(|details| details.metadata.clone()))
+    pub fn of(_: &File, stat: &Stat) -> Self {
+        Self(stat.details.as_ref().map(|details| details.metadata.clone()))
     }
 
-    pub fn give_to(&self, file: &File, _: &Node) -> Option<NewOwner> {
+    pub fn give_to(&self, file: &File, _: &Stat) -> Option<NewOwner> {
         let metadata = self.0.as_ref()?;
         crate::os::copy_times(metadata, file);
         Some(metadata.permissions()).filter(Permissions::readonly).map(NewOwner)

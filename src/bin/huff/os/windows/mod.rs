@@ -5,13 +5,13 @@
 mod console;
 mod files;
 mod handles;
-mod node;
 mod signals;
+mod stat;
 
 pub use console::*;
 pub use files::*;
 pub use handles::*;
-pub use node::*;
 pub use signals::*;
+pub use stat::*;
 
 pub fn save_address_space() {}

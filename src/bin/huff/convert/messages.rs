@@ -7,14 +7,14 @@ use crate::progress::Progress;
 use crate::{Status, message};
 
 #[derive(Default)]
-pub struct Report {
+pub struct Messages {
     /// What `-v` adds.
     pub figures: Option<String>,
     pub warnings: Vec<String>,
     pub error: Option<Error>,
 }
 
-impl Report {
+impl Messages {
     pub fn print(mut self, verbosity: Verbosity, progress: Option<&Progress>) -> Status {
         if verbosity == Verbosity::Quiet {
             self.warnings.clear();

@@ -5,7 +5,7 @@ use std::io;
 use std::os::unix::fs::{FileTypeExt, MetadataExt};
 use std::path::Path;
 
-use crate::os::Kind;
+use crate::os::FileKind;
 
 /// The same for every name and descriptor of one file.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -15,9 +15,9 @@ pub enum FileId {
 }
 
 /// A file of any kind, as it was at one moment.
-pub struct Node(pub(super) Metadata);
+pub struct Stat(pub(super) Metadata);
 
-impl Node {
+impl Stat {
     pub fn of_file(file: &File) -> io::Result<Self> {
         file.metadata().map(Self)
     }
@@ -32,14 +32,14 @@ impl Node {
         path.symlink_metadata().map(Self)
     }
 
-    pub fn kind(&self) -> Kind {
+    pub fn kind(&self) -> FileKind {
         match self.0.file_type() {
-            it if it.is_file() => Kind::File,
-            it if it.is_dir() => Kind::Folder,
-            it if it.is_symlink() => Kind::Link,
-            it if it.is_fifo() || it.is_socket() => Kind::Pipe,
-            it if it.is_block_device() => Kind::Disk,
-            _ => Kind::Device,
+            it if it.is_file() => FileKind::File,
+            it if it.is_dir() => FileKind::Folder,
+            it if it.is_symlink() => FileKind::Link,
+            it if it.is_fifo() || it.is_socket() => FileKind::Pipe,
+            it if it.is_block_device() => FileKind::Disk,
+            _ => FileKind::Device,
         }
     }
 
@@ -47,8 +47,8 @@ impl Node {
     /// it may be both the input and the output.
     pub fn id(&self) -> Option<FileId> {
         match self.kind() {
-            Kind::Disk => Some(FileId::Disk { device: self.0.rdev() }),
-            Kind::Device => None,
+            FileKind::Disk => Some(FileId::Disk { device: self.0.rdev() }),
+            FileKind::Device => None,
             _ if self.0.file_type().is_socket() => None,
             _ => Some(FileId::Inode { device: self.0.dev(), inode: self.0.ino() }),
         }
@@ -65,7 +65,7 @@ impl Node {
     /// The time of the last change shows even a write whose author set the modification time back.
     pub fn is_unchanged_since(&self, before: &Self) -> bool {
         let times = |it: &Metadata| (it.mtime(), it.mtime_nsec(), it.ctime(), it.ctime_nsec());
-        let state = |node: &Self| (node.id(), node.len(), times(&node.0));
+        let state = |stat: &Self| (stat.id(), stat.len(), times(&stat.0));
         state(self) == state(before)
     }
 }

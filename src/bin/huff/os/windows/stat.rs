@@ -9,7 +9,7 @@ use windows_sys::Win32::Storage::FileSystem::{
     FILE_FLAG_BACKUP_SEMANTICS, FILE_FLAG_OPEN_REPARSE_POINT,
 };
 
-use crate::os::Kind;
+use crate::os::FileKind;
 
 /// The same for every name and handle of one file.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -19,8 +19,8 @@ pub struct FileId {
 }
 
 /// A file of any kind, as it was at one moment.
-pub struct Node {
-    kind: Kind,
+pub struct Stat {
+    kind: FileKind,
     /// Only what is in a file system has them.
     pub(super) details: Option<Details>,
 }
@@ -31,23 +31,23 @@ pub(super) struct Details {
     hard_links: u64,
 }
 
-impl Node {
+impl Stat {
     /// Goes by the type of the handle. By its metadata, a pipe would pass for a regular file.
     pub fn of_file(file: &File) -> io::Result<Self> {
         let handle_type = winapi_util::file::typ(file)?;
         if !handle_type.is_disk() {
-            let kind = if handle_type.is_pipe() { Kind::Pipe } else { Kind::Device };
+            let kind = if handle_type.is_pipe() { FileKind::Pipe } else { FileKind::Device };
             return Ok(Self { kind, details: None });
         }
         let Ok(information) = winapi_util::file::information(file) else {
             // A volume or a drive is of the same type, but is in no file system.
-            return Ok(Self { kind: Kind::Disk, details: None });
+            return Ok(Self { kind: FileKind::Disk, details: None });
         };
         let metadata = file.metadata()?;
         let kind = match metadata.file_type() {
-            it if it.is_symlink() => Kind::Link,
-            it if it.is_dir() => Kind::Folder,
-            _ => Kind::File,
+            it if it.is_symlink() => FileKind::Link,
+            it if it.is_dir() => FileKind::Folder,
+            _ => FileKind::File,
         };
         let id =
             FileId { volume: information.volume_serial_number(), index: information.file_index() };
@@ -71,12 +71,12 @@ impl Node {
         match File::options().access_mode(0).custom_flags(flags).open(path) {
             Ok(file) => Self::of_file(&file),
             // The console opens only for reading or for writing.
-            Err(_) if is_console(path) => Ok(Self { kind: Kind::Device, details: None }),
+            Err(_) if is_console(path) => Ok(Self { kind: FileKind::Device, details: None }),
             Err(error) => Err(error),
         }
     }
 
-    pub fn kind(&self) -> Kind {
+    pub fn kind(&self) -> FileKind {
         self.kind
     }
 
@@ -93,8 +93,8 @@ impl Node {
     }
 
     pub fn is_unchanged_since(&self, before: &Self) -> bool {
-        let modified = |node: &Self| node.details.as_ref()?.metadata.modified().ok();
-        let state = |node: &Self| (node.id(), node.len(), modified(node));
+        let modified = |stat: &Self| stat.details.as_ref()?.metadata.modified().ok();
+        let state = |stat: &Self| (stat.id(), stat.len(), modified(stat));
         state(self) == state(before)
     }
 }

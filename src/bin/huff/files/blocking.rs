@@ -5,17 +5,17 @@ use std::io::{self, Write};
 
 use anyhow::{Context, Result};
 
-use crate::os::{self, Kind, Node};
+use crate::os::{self, FileKind, Stat};
 
 pub const STDOUT: &str = "standard output";
 
 /// Has no buffer, and waits where a descriptor does not block.
-pub struct Sink {
+pub struct BlockingWriter {
     file: File,
     traffic: Traffic,
 }
 
-impl Sink {
+impl BlockingWriter {
     pub fn new(file: File) -> Self {
         Self { file, traffic: Traffic::default() }
     }
@@ -35,7 +35,7 @@ impl Sink {
     }
 }
 
-impl Write for Sink {
+impl Write for BlockingWriter {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.traffic.add(bytes.len(), &self.file);
         loop {
@@ -71,16 +71,16 @@ impl Traffic {
     }
 }
 
-pub fn stdout_node() -> Option<Node> {
-    Node::of_file(&os::stdout().ok()?).ok()
+pub fn stdout_stat() -> Option<Stat> {
+    Stat::of_file(&os::stdout().ok()?).ok()
 }
 
 pub fn stdout_is_pipe() -> bool {
-    stdout_node().is_some_and(|node| node.kind() == Kind::Pipe)
+    stdout_stat().is_some_and(|stat| stat.kind() == FileKind::Pipe)
 }
 
 /// Writes to standard output, and checks that it arrived.
 pub fn print(bytes: &[u8]) -> Result<()> {
-    let written = os::stdout().and_then(|file| Sink::new(file).print(bytes));
+    let written = os::stdout().and_then(|file| BlockingWriter::new(file).print(bytes));
     written.context("cannot write").context(STDOUT)
 }
