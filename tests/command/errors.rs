@@ -25,7 +25,7 @@ fn wrong_usage_is_status_2_with_a_hint() {
         ("decompress --rm --length 1 in", "cannot be used with"),
         ("-o out in in", "-o takes one input, not 2; use --output-dir"),
         ("-c -o out in", "cannot be used with"),
-        ("-r -o out .", "cannot be used with"),
+        ("-r -o out .", "-o cannot be used with -r; use --output-dir"),
         ("-t --output-dir out in", "only to compression and decompression"),
         ("-d --pass-through in", "use it with -dc"),
         ("-c --pass-through in", "use it with -dc"),

@@ -37,7 +37,7 @@ fn rm_waits_for_the_folders_that_huff_created_too() {
         "mkdir d top; mv in d; {STRACE} -e '/^(fsync|unlink)' huff -r --rm -T1 --output-dir top/out d"
     ));
     let calls = calls(&sandbox);
-    let expected = ["/top>", "/top/out>", "/top/out/d/.huff-", "/top/out/d>", "\"d/in\""];
+    let expected = ["/top>", "/top/out>", "/top/out/d/.huff-", "/top/out/d>", "/d>, \"in\""];
     assert_eq!(calls.len(), expected.len(), "{calls:?}");
     assert!(calls.iter().zip(expected).all(|(call, file)| call.contains(file)), "{calls:?}");
 }

@@ -1,6 +1,6 @@
 //! `-o`, `--output-dir`, and an output that is a folder.
 
-use crate::sandbox::{Sandbox, small};
+use crate::sandbox::{AS_OTHER, Sandbox, small};
 
 #[test]
 fn o_names_the_output() {
@@ -50,7 +50,9 @@ fn nothing_lands_outside_the_output_folder() {
         (".", "out/a.huff"),
         ("..", "out/d/a.huff"),
         ("../d/..", "out/d/a.huff"),
-        ("../d/.", "out/d/a.huff"),
+        ("../d/.", "out/a.huff"),
+        ("../d/.//", "out/a.huff"),
+        ("../d/", "out/d/a.huff"),
         ("../../top/d/a", "out/a.huff"),
     ] {
         let sandbox = Sandbox::new();
@@ -94,4 +96,35 @@ fn a_new_folder_is_as_closed_as_the_one_that_it_mirrors() {
         chmod 700 d/private; chmod 550 d/fixed; huff -r --output-dir out d; chmod 700 d/fixed");
     let modes = ["out", "out/d", "out/d/private", "out/d/fixed"].map(|name| sandbox.mode(name));
     assert_eq!(modes, [0o755, 0o755, 0o700, 0o750]);
+}
+
+#[test]
+fn a_new_folder_takes_the_owner_where_files_do() {
+    let sandbox = Sandbox::new();
+    let setup = "mkdir -p d/private; mv in d/private; chmod 700 d/private";
+    if !sandbox.can(&format!("{setup}; chown -R 1234:34 d; {AS_OTHER} true")) {
+        return;
+    }
+    let owners = |names| sandbox.text(&format!("stat -c %u:%g:%a {names} | xargs"));
+    sandbox.ok("chmod 755 .; huff -r --output-dir out d");
+    assert_eq!(owners("out out/d out/d/private"), "0:0:755 1234:34:755 1234:34:700\n");
+    assert_eq!(sandbox.ok(&format!("{AS_OTHER} cat out/d/private/in.huff | huff -d")), small());
+    // A folder that was there is not huff's to give.
+    sandbox.ok("mkdir -p old/d; huff -r --output-dir old d");
+    assert_eq!(owners("old/d old/d/private"), "0:0:755 1234:34:700\n");
+    // Nor does huff give away one that it could not fill then.
+    let only_chown = "setpriv --bounding-set -dac_override --inh-caps -dac_override";
+    sandbox.ok(&format!("chmod 755 d/private; {only_chown} huff -r --output-dir kept d"));
+    assert_eq!(owners("kept/d kept/d/private/in.huff"), "0:34:755 1234:34:644\n");
+}
+
+#[test]
+fn a_warning_counts_the_files_that_an_output_folder_does_not_get() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("mkdir -p d/e; cp in d/a; huff < in | tee d/b.huff > d/e/c.huff");
+    let warning = "d: 1 file is left behind, because its name does not end in .huff";
+    sandbox.fails(0, "huff -dr --output-dir plain d", warning);
+    let warning = "d: 2 files are left behind, because their names end in .huff";
+    sandbox.fails(0, "huff -r --rm --output-dir o d", warning);
+    assert_eq!(sandbox.files(), "d/b.huff d/e/c.huff in o/d/a.huff plain/d/b plain/d/e/c");
 }

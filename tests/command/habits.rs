@@ -223,6 +223,8 @@ fn help_manual_and_completions() {
     for call in ["--help", "compress -h", "help decompress", "explain --help"] {
         assert!(sandbox.text(&format!("huff {call}")).contains("Examples:\n  huff "), "{call}");
     }
+    let help = sandbox.text("huff test --help");
+    assert!(help.contains("--force") && !help.contains("output"), "{help}");
     assert_eq!(sandbox.text("huff -V"), concat!("huff ", env!("CARGO_PKG_VERSION"), "\n"));
     let page = sandbox.text("huff man");
     assert!(page.contains(".TH huff 1") && page.contains(".SS huff explain"));

@@ -143,3 +143,26 @@ fn a_limit_on_file_size_is_a_full_disk() {
     sandbox.fails(1, script, "out: cannot write: File too large");
     assert_eq!((sandbox.read("out"), sandbox.names()), (b"old".into(), "in out".into()));
 }
+
+#[test]
+fn a_part_under_the_usual_name_for_the_whole_gets_a_warning() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("mkdir d; huff -c in > keep.huff; ln -s keep link");
+    for (call, output, part) in [
+        ("--length 10 keep.huff", "keep", 0..10),
+        ("--length 0 keep.huff", "keep", 0..0),
+        ("--offset 4990 keep.huff -o ./keep", "keep", 4990..5000),
+        ("--length 4999 keep.huff -o link", "keep", 0..4999),
+        ("--length 20 -c keep.huff > keep", "keep", 0..20),
+        ("--length 10 keep.huff --output-dir d", "d/keep", 0..10),
+        ("--length 30 -r .", "keep", 0..30),
+    ] {
+        sandbox.fails(0, &format!("huff -df {call}"), "keep.huff: only a part went to ");
+        assert_eq!(sandbox.read(output), small()[part], "{call}");
+    }
+    for call in ["--length 10 -q", "--length 10 -o part", "--length 5000", "--offset 0 --length 1M"]
+    {
+        sandbox.ok(&format!("huff -df {call} keep.huff"));
+    }
+    assert_eq!(sandbox.read("keep"), small());
+}

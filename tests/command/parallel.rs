@@ -95,7 +95,7 @@ fn a_slow_file_holds_back_any_number_of_reports() {
         sandbox.write(format!("d/{number}.huff"), huffpack::compress(b"a"));
     }
     let names = sandbox.text("huff -trv -T3 d 2>&1 | cut -d' ' -f2 | tr -d :");
-    assert_eq!(names, sandbox.text("ls d/*"));
+    assert_eq!(names, sandbox.text("ls d/*") + "total\n");
 }
 
 #[test]
@@ -178,7 +178,7 @@ fn small_files_share_the_threads_and_a_large_one_has_them_all() {
         let is_start = |line: &&str| !line.contains("resumed") && !line.contains("ENOSYS");
         assert_eq!(trace.lines().filter(is_start).count(), started, "{call}");
     }
-    trace(&sandbox, "-e inject=/^clone:error=EAGAIN", "-r -T4 --output-dir out d");
+    trace(&sandbox, "-e inject=/^clone:error=EAGAIN", "-qr -T4 --output-dir out d");
     assert!(sandbox.ok("cat out/d/* | huff -d") == sandbox.read("large"));
 }
 

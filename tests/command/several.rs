@@ -54,3 +54,30 @@ fn m_goes_on_past_a_bad_file() {
     sandbox.fails(1, "huff decompress -m *.huff", "bad.huff: not huff data");
     assert_eq!(sandbox.names(), "bad.huff in in.huff last last.huff list");
 }
+
+#[test]
+fn a_listing_of_several_files_ends_with_totals() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("huff -c in > a.huff; huff -c in in > b.huff");
+    let len = 3 * sandbox.read("a.huff").len();
+    let table = sandbox.text("huff -l a.huff b.huff | tail -n 1 | xargs");
+    assert_eq!(table, format!("15000 {len} {:.2}% 3 3 (totals)\n", len as f64 / 150.0));
+    assert!(!sandbox.text("huff -l a.huff").contains("totals"));
+    let json = sandbox.ok("huff list --json a.huff b.huff");
+    assert_eq!(serde_json::from_slice::<Vec<serde_json::Value>>(&json).unwrap().len(), 2);
+}
+
+#[test]
+fn v_on_several_files_ends_with_the_totals_of_those_that_worked() {
+    let sandbox = Sandbox::new();
+    let len = huffpack::compress(&small()).len();
+    for (call, sizes) in [
+        ("-mv in gone b", format!("10000 -> {}", 2 * len)),
+        ("-tv in.huff in b.huff", format!("{} -> 10000", 2 * len)),
+        ("-dcv --pass-through in.huff b", format!("{} -> 10000", len + 5000)),
+    ] {
+        let messages = sandbox.run(&format!("cp in b; huff {call}")).stderr;
+        let last = str::from_utf8(&messages).unwrap().lines().last().unwrap();
+        assert!(last.starts_with(&format!("huff: total of 2 files: {sizes} bytes (")), "{last}");
+    }
+}

@@ -10,6 +10,7 @@ use rustix::pty::{self, OpenptFlags};
 use crate::sandbox::{Sandbox, feed, large, small, wait_for};
 
 const CLEAR_LINE: &str = "\r\x1b[2K";
+const CLEAR_BELOW: &str = "\r\x1b[0J";
 
 /// A script whose standard error is a terminal.
 struct Terminal {
@@ -109,6 +110,45 @@ fn one_bar_covers_all_the_files_and_makes_way_for_messages() {
     let screen = terminal.finish().1;
     assert!(screen.contains(&format!("{CLEAR_LINE}huff: gone: cannot open")), "{screen:?}");
     assert!(screen.ends_with(CLEAR_LINE), "{screen:?}");
+}
+
+#[test]
+fn the_bar_stops_while_huff_is_in_the_background() {
+    let sandbox = Sandbox::new();
+    if !sandbox.can("setsid --version") {
+        return;
+    }
+    sandbox.write(
+        "session",
+        "set -m; exec 3< <(until [ -e done ]; do echo; sleep 0.01; done)
+        sh -c 'echo $$ > pid; exec huff compress - out' <&3
+        bg; sleep 0.5; echo behind >&2; sleep 1; echo again >&2; fg",
+    );
+    let mut terminal = Terminal::start(&sandbox, "setsid --ctty --wait bash session <&2");
+    terminal.wait_to_see("B/s");
+    sandbox.ok("kill -STOP $(cat pid)");
+    wait_for(|| terminal.look().split_once("again")?.1.contains("B/s").then_some(()));
+    sandbox.write("done", "");
+    let (code, screen) = terminal.finish();
+    assert!(code == 0 && screen.contains("behind\r\nagain\r\n"), "{screen:?}");
+}
+
+#[test]
+fn the_bar_clears_what_a_narrower_terminal_has_folded() {
+    let sandbox = Sandbox::new();
+    let script = "stty cols 120 rows 24 <&2; truncate -s 1T big
+        huff -c big > /dev/null & read -r; stty cols 60 <&2; read -r || kill $!; wait";
+    let mut terminal = Terminal::start(&sandbox, script);
+    terminal.wait_to_see(" left");
+    feed(&mut terminal.child, b"\n");
+    wait_for(|| terminal.look().split_once(CLEAR_BELOW)?.1.contains(" of ").then_some(()));
+    let screen = terminal.finish().1;
+    let (wide, narrow) = screen.split_once(CLEAR_BELOW).unwrap();
+    // The cursor waits at the start of the line, which stays in reach however that is folded.
+    assert!(wide.ends_with(" left\r"), "{wide:?}");
+    let width = |line: &str| line.trim_end().chars().count();
+    let widths = [wide, narrow].map(|it| it.split(CLEAR_LINE).map(width).max().unwrap());
+    assert!(matches!(widths, [119, 50..60]), "{widths:?}");
 }
 
 #[test]

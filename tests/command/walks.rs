@@ -14,7 +14,7 @@ fn r_walks_folders_and_follows_no_links() {
     );
     sandbox.ok("huff compress -qr --rm d; huff test -qr d");
     assert_eq!(sandbox.files(), "d/a.huff d/e/.b.huff d/z.huff in outside/c");
-    assert_eq!(sandbox.text("huff list -qr d").lines().count(), 4);
+    assert_eq!(sandbox.text("huff list -qr d").matches(".huff\n").count(), 3);
 
     sandbox.fails(1, "cp in d/bad.huff; cp in d/plain; huff -dqr --rm d", "d/bad.huff: not huff");
     assert_eq!(sandbox.files(), "d/a d/bad.huff d/e/.b d/plain d/z in outside/c");
@@ -31,8 +31,10 @@ fn a_warning_names_what_a_walk_skipped() {
         huff: d/c.huff: skipped, because it is not a regular file\n";
     for call in ["-tr", "-dr", "list -r"] {
         assert_eq!(sandbox.text(&format!("huff {call} d 2>&1")), expected);
-        sandbox.ok(&format!("huff {call} -q d; huff {call} e"));
+        sandbox.ok(&format!("huff {call} -q d"));
     }
+    sandbox.ok("mkdir e/f; huff -r e; huff -dr e; huff list -r e; huff test -qr e");
+    sandbox.fails(0, "huff test -r e", "e: nothing was tested, because it holds no file");
     sandbox.fails(0, "cp in e; huff -tr e", "e: skipped, because no name in it ends in .huff");
     sandbox.fails(0, "huff -r --rm e; huff -r e", "e: skipped, because every name in it ends");
 }
@@ -81,7 +83,7 @@ fn what_a_walk_takes_is_never_an_output() {
     for operands in ["d", "--output-dir . d"] {
         sandbox.fails(
             1,
-            &format!("huff -drf {operands}"),
+            &format!("huff -dqrf {operands}"),
             "d/a.huff: is the same file as an input",
         );
         assert_eq!(sandbox.unpack("d/a.huff"), small());
@@ -121,4 +123,33 @@ fn a_file_that_is_swapped_after_the_walk_saw_it_is_not_read() {
         assert_failure(&output, 1, cause);
         assert!([packed, output.stdout].concat() == huffpack::compress(&large()));
     }
+}
+
+#[test]
+fn a_redirection_to_a_file_that_a_walk_takes_is_refused_before_any_write() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("mkdir -p d/e; cp in d/a; cp in d/e/z; huff -qr d; ln d/e/z twin");
+    for call in [
+        "-rc d >> d/e/z",
+        "-rc in d >> twin",
+        "-r - d < in >> d/e/z",
+        "-drc d >> d/e/z.huff",
+        "-drc --pass-through d >> d/e/z",
+    ] {
+        sandbox.fails(1, &format!("huff {call}"), "standard output: is the same file as an input");
+        assert_eq!([sandbox.read("d/e/z"), sandbox.unpack("d/e/z.huff")], [small(), small()]);
+    }
+    let script = "ln -s /dev/fd/3 in.huff; huff -rf in d 3>> twin";
+    sandbox.fails(1, script, "in.huff: is the same file as an input");
+    assert_eq!(sandbox.read("twin"), small());
+    // A name that the walk does not take may have the output.
+    sandbox.ok("huff -rc d > d/all.huff");
+    assert_eq!(sandbox.unpack("d/all.huff"), small().repeat(2));
+}
+
+#[test]
+fn pass_through_takes_every_name_in_a_walk() {
+    let script = "mkdir -p logs/old; echo a > logs/a.log; echo b | huff > logs/b.log.huff
+        echo c | huff > logs/old/c; echo d > logs/old/d.huff; huff -dcr --pass-through logs";
+    assert_eq!(Sandbox::new().text(script), "a\nb\nc\nd\n");
 }

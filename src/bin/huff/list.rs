@@ -32,6 +32,7 @@ pub fn run(args: &ListArgs) -> Result<Status> {
     for visit in Operands::new(&locations, Content::Compressed, args.recursive).visits() {
         let outcome = match visit {
             Visit::Input(origin) => read(&origin, args.force).map(|it| listings.push(it)),
+            Visit::EmptyFolder(_) => continue,
             Visit::Skipped(_) if args.quiet => continue,
             Visit::Skipped(warning) => {
                 message::say(&warning);
@@ -66,7 +67,11 @@ fn json(listings: Vec<Listing>) -> Result<String> {
 
 fn table(listings: &[Listing]) -> String {
     let heading = "      original     compressed    ratio  frames   blocks  name\n";
-    let rows = listings.iter().map(|Listing { name, summary, .. }| {
+    let total =
+        listings.iter().map(|listing| &listing.summary).fold(Summary::default(), message::sum);
+    let total = (listings.len() > 1).then_some(("(totals)", &total));
+    let files = listings.iter().map(|listing| (listing.name.as_str(), &listing.summary));
+    let rows = files.chain(total).map(|(name, summary)| {
         let Summary { original_bytes: original, compressed_bytes, frames, blocks, .. } = summary;
         let ratio = message::percentage(summary);
         format!("{original:14} {compressed_bytes:14} {ratio:>8} {frames:7} {blocks:8}  {name}\n")

@@ -11,6 +11,7 @@ mod progress;
 mod recover;
 
 use std::process::ExitCode;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use anyhow::Result;
 use args::Request;
@@ -48,4 +49,9 @@ fn run(request: Request) -> Result<Status> {
         Request::Explain(args) => explain::run(&args).map(|()| Status::Success),
         Request::Print(text) => files::print(&text).map(|()| Status::Success),
     }
+}
+
+/// A panic on one thread has been reported there, and the others still have files to clean up.
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -105,3 +105,12 @@ pub fn ratio(summary: &huffpack::Summary) -> Option<f64> {
 pub fn percentage(summary: &huffpack::Summary) -> String {
     ratio(summary).map_or_else(|| "-".into(), |ratio| format!("{:.2}%", 100.0 * ratio))
 }
+
+/// The sizes and counts of both together.
+pub fn sum(mut total: huffpack::Summary, other: &huffpack::Summary) -> huffpack::Summary {
+    total.original_bytes = total.original_bytes.saturating_add(other.original_bytes);
+    total.compressed_bytes = total.compressed_bytes.saturating_add(other.compressed_bytes);
+    total.frames += other.frames;
+    total.blocks += other.blocks;
+    total
+}

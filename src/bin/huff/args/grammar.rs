@@ -79,6 +79,7 @@ pub enum Command {
     /// Verify compressed files, and write nothing
     #[command(mut_args = hide(ACTIONS), mut_args = hide(FOR_COMPRESSION))]
     #[command(mut_args = hide(FOR_DECOMPRESSION), mut_args = hide(FOR_OUTPUTS))]
+    #[command(mut_args = describe_for_test)]
     Test(Options),
     /// Give the sizes of compressed files, from their headers alone
     List(ListArgs),
@@ -108,6 +109,16 @@ fn hide(ids: &'static [&str]) -> impl FnMut(Arg) -> Arg {
     |arg| if ids.contains(&arg.get_id().as_str()) { arg.hide(true) } else { arg }
 }
 
+/// `test` has no output, and every operand is an input anyway.
+fn describe_for_test(arg: Arg) -> Arg {
+    match arg.get_id().as_str() {
+        "operands" => arg.help("The compressed files. An absent or - file is standard input"),
+        "recursive" => arg.help("Walk folders"),
+        "force" => arg.help("Allow compressed data from a terminal"),
+        _ => arg,
+    }
+}
+
 #[derive(Args)]
 pub struct Options {
     /// The files. An absent or - input is standard input
@@ -129,7 +140,7 @@ pub struct Options {
     #[arg(short = 'c', long)]
     pub stdout: bool,
     /// Write the one input's output to this file, or into this folder
-    #[arg(short, long, value_name = "FILE", conflicts_with_all = ["stdout", "recursive"])]
+    #[arg(short, long, value_name = "FILE", conflicts_with = "stdout")]
     pub output: Option<PathBuf>,
     /// Take every operand as an input, and write the outputs into this folder
     #[arg(long, value_name = "DIR", conflicts_with_all = ["stdout", "output"])]

@@ -126,7 +126,7 @@ fn request(command: Action, options: Options, is_filter: bool) -> Result<Request
         bail!("-o and --output-dir apply only to compression and decompression");
     }
     let mut inputs = Location::of_all(&options.operands);
-    let placement = place(action, &options, &mut inputs)?;
+    let placement = find_placement(action, &options, &mut inputs)?;
     let is_piped = match &placement {
         Placement::Beside => inputs.iter().all(|input| *input == Location::Standard),
         placement => placement.is_standard(),
@@ -168,10 +168,17 @@ fn request(command: Action, options: Options, is_filter: bool) -> Result<Request
 }
 
 /// Finds where the outputs go, which may be the last of the `operands`.
-fn place(action: Action, options: &Options, operands: &mut Vec<Location>) -> Result<Placement> {
+fn find_placement(
+    action: Action,
+    options: &Options,
+    operands: &mut Vec<Location>,
+) -> Result<Placement> {
     let all_are_inputs = action == Action::Test || options.multiple || options.recursive;
     Ok(match (&options.output, &options.output_dir, operands.len()) {
         _ if options.stdout => Placement::Named(Location::Standard),
+        (Some(_), ..) if options.recursive => {
+            bail!("-o cannot be used with -r; use --output-dir, or -c for one stream")
+        }
         (Some(output), _, 1) => Placement::Named(Location::of(output)),
         (Some(_), _, count) => bail!("-o takes one input, not {count}; use --output-dir or -c"),
         (_, Some(folder), _) => Placement::Folder(folder.clone()),

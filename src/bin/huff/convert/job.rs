@@ -1,33 +1,29 @@
 //! All that is done with one input.
 
-use std::io::{self, Read, Write};
-use std::time::{Duration, Instant};
+use std::io::{self, Read, Seek, Write};
+use std::time::Instant;
 
 use anyhow::{Context, Result, anyhow};
-use huffpack::{Codec, Defect, Kernel, Summary};
+use huffpack::{Codec, Defect};
 
+use super::figures::{Figures, Transfer};
 use super::lineup::Ticket;
 use super::messages::Messages;
-use crate::args::{Action, Conversion, Verbosity};
+use crate::args::{Action, Conversion};
 use crate::files::{
-    Content, Destination, Destinations, Durability, Footprint, Guard, Input, Origin, Output,
+    Content, Destination, Destinations, Durability, Footprint, Guard, Input, Location, Origin,
+    Output,
 };
-use crate::message::{self, blame, escape};
+use crate::message::{blame, escape};
 use crate::progress::Progress;
 
 pub struct Converter<'a> {
     pub request: &'a Conversion,
-    pub kernel: Kernel,
     pub destinations: Destinations,
     pub guard: Guard<'a>,
     pub progress: Option<&'a Progress>,
-}
-
-/// What became of an input's bytes.
-enum Transfer {
-    Coded(Summary),
-    /// So many were passed through.
-    Copied(u64),
+    /// With `-v`.
+    pub figures: Option<Figures>,
 }
 
 impl Converter<'_> {
@@ -40,7 +36,7 @@ impl Converter<'_> {
         if !self.creates_files() {
             return Footprint::of(origin, None);
         }
-        Footprint::of(origin, self.destinations.of(origin).ok()?.location.path())
+        Footprint::of(origin, self.destinations.of(origin).ok()?.address.as_ref())
     }
 
     pub fn convert(&self, origin: &Origin, codec: &Codec, ticket: &Ticket) -> Messages {
@@ -56,7 +52,7 @@ impl Converter<'_> {
         ticket: &Ticket,
         messages: &mut Messages,
     ) -> Result<()> {
-        let Conversion { action, remove_input, verbosity, .. } = *self.request;
+        let Conversion { action, remove_input, .. } = *self.request;
         let mut input = self.open(origin)?;
         let mut output = match action {
             Action::Test => None,
@@ -72,30 +68,39 @@ impl Converter<'_> {
             Some(output) => self.transfer(codec, &mut input, &mut ticket.in_turn(output)),
         };
         let transfer = transfer.map_err(|error| blame(error, &input.name, &output_name))?;
+        let is_misnamed_part = output.as_ref().is_some_and(|output| {
+            self.is_misnamed_part(origin, output, codec, &mut input, &transfer)
+        });
         let removes = remove_input
             && input.is_removable()
             && output.as_ref().is_some_and(Output::is_new_file);
+        // The commit needs the descriptor.
+        let (name, input) = (input.name.clone(), input.close());
         if let Some(output) = output {
             output.commit(if removes { Durability::OnDisk } else { Durability::Cached })?;
         }
 
-        let name = input.name.clone();
-        if verbosity == Verbosity::Verbose {
-            messages.figures =
-                Some(format!("{name}: {}", self.figures(&transfer, start.elapsed())));
+        if let Some(figures) = &self.figures {
+            messages.figures = Some(format!("{name}: {}", figures.add(&transfer, start.elapsed())));
         }
-        let mut warn = |text| messages.warnings.push(format!("{name}: {text}"));
+        let mut warn = |text: &str| messages.warnings.push(format!("{name}: {text}"));
         if is_compressed_twice {
             warn("was compressed already, and is now compressed twice");
         }
-        if removes {
-            let has_other_names = input.has_other_names();
-            input.remove()?;
-            if has_other_names {
-                warn("removed, but its other hard links keep the data and its space");
+        if is_misnamed_part {
+            warn(&format!("only a part went to {output_name}, the usual name for the whole"));
+        }
+        match input {
+            Some(input) if removes => {
+                input.remove()?;
+                if input.has_other_names() {
+                    warn("removed, but its other hard links keep the data and its space");
+                }
             }
-        } else if remove_input && input.path().is_some() {
-            warn("kept, because --rm needs a regular file as the input and as the output");
+            Some(_) if remove_input => {
+                warn("kept, because --rm needs a regular file as the input and as the output")
+            }
+            _ => {}
         }
         Ok(())
     }
@@ -105,8 +110,8 @@ impl Converter<'_> {
             Action::Compress => Input::open(origin),
             _ => Input::open_compressed(origin, self.request.force),
         };
-        let mut input = opened.map_err(|error| match origin.path() {
-            Some(path) if path.is_dir() => {
+        let mut input = opened.map_err(|error| match origin {
+            Origin::Operand(Location::Path(path)) if path.is_dir() => {
                 anyhow!("{}: is a folder; use -r for the files in it", escape(path))
             }
             _ => error,
@@ -124,7 +129,7 @@ impl Converter<'_> {
 
     fn create(&self, origin: &Origin, input: &mut Input) -> Result<Output> {
         let destination = self.destination(origin, input)?;
-        self.destinations.prepare(origin, &destination).with_context(|| input.name.clone())?;
+        self.destinations.prepare(&destination).with_context(|| input.name.clone())?;
         let mut output = Output::create(&destination, input, &self.guard)?;
         if self.request.sparse && self.request.action == Action::Decompress {
             output.make_sparse();
@@ -173,20 +178,29 @@ impl Converter<'_> {
         }
     }
 
-    fn figures(&self, transfer: &Transfer, time: Duration) -> String {
-        let summary = match transfer {
-            Transfer::Coded(summary) => summary,
-            Transfer::Copied(len) => return format!("{len} bytes passed through"),
+    /// Whether `--offset` or `--length` left bytes out of a file that could pass for the whole.
+    fn is_misnamed_part(
+        &self,
+        origin: &Origin,
+        output: &Output,
+        codec: &Codec,
+        input: &mut Input,
+        transfer: &Transfer,
+    ) -> bool {
+        let (range, Transfer::Coded(summary)) = (&self.request.range, transfer) else {
+            return false;
         };
-        let Summary { original_bytes: original, compressed_bytes: compressed, .. } = *summary;
-        let sizes = match self.request.action {
-            Action::Compress => format!("{original} -> {compressed}"),
-            Action::Decompress => format!("{compressed} -> {original}"),
-            Action::Test => format!("OK, {compressed} -> {original}"),
+        let usual = || origin.address()?.usual(Content::Original);
+        let mut ends_there = || {
+            let next_byte = range.end..=range.end;
+            input.rewind().is_ok()
+                && codec
+                    .decompress_range(&mut *input, io::sink(), next_byte)
+                    .is_ok_and(|it| it.original_bytes == 0)
         };
-        let (ratio, kernel) = (message::percentage(summary), self.kernel);
-        let speed = original as f64 / 1e6 / time.as_secs_f64().max(1e-9);
-        format!("{sizes} bytes ({ratio}), {speed:.1} MB/s, {kernel} kernel")
+        (range.start > 0 || summary.original_bytes == range.end)
+            && usual().is_some_and(|usual| output.stands_for(&usual))
+            && (range.start > 0 || !ends_there())
     }
 }
 
@@ -195,7 +209,7 @@ fn is_compressed_already(input: &Input) -> bool {
     let path = input
         .path()
         .filter(|&it| input.is_regular() && Content::of_name(it) == Content::Compressed);
-    path.is_some_and(|path| matches!(Content::of_contents(path), Ok(Some(Content::Compressed))))
+    path.is_some_and(|path| matches!(Content::of_file(path), Ok(Some(Content::Compressed))))
 }
 
 fn decompress_or_copy(

@@ -78,7 +78,7 @@ impl<'a> Lineup<'a> {
     }
 
     fn lock(&self) -> MutexGuard<'_, Line> {
-        self.line.lock().unwrap_or_else(PoisonError::into_inner)
+        crate::lock(&self.line)
     }
 }
 

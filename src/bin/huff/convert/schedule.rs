@@ -7,7 +7,7 @@
 //! A job waits only for earlier ones, and never for admission, so this cannot deadlock.
 
 use std::num::NonZeroUsize;
-use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Mutex, MutexGuard, OnceLock};
 use std::thread::{self, Scope, ThreadId};
 
 use huffpack::Codec;
@@ -15,7 +15,8 @@ use huffpack::Codec;
 use super::job::Converter;
 use super::lineup::{Lineup, Ticket};
 use super::messages::Messages;
-use crate::files::{Footprint, Operands, Origin, Visit};
+use crate::args::Action;
+use crate::files::{DESCRIPTORS_PER_JOB, Footprint, MAX_KEPT_FOLDERS, Operands, Origin, Visit};
 use crate::{Status, os};
 
 /// A file of one block has no use for a second thread.
@@ -28,8 +29,7 @@ const MAX_SMALL: u64 = 8 * BLOCK;
 /// which syncs several files in the time of one.
 const SYNCING_THREADS: NonZeroUsize = NonZeroUsize::new(8).unwrap();
 
-/// The most that a job holds: its input, its output, and a folder or a second file.
-const DESCRIPTORS_PER_JOB: usize = 3;
+/// Its output, and an empty file that shows the usual rights.
 const TEMPORARIES_PER_JOB: usize = 2;
 
 pub fn run(converter: &Converter, operands: &Operands, codec: &Codec) -> Status {
@@ -80,7 +80,7 @@ struct Schedule<'a> {
 struct Admission<'a> {
     visits: Box<dyn Iterator<Item = Visit> + Send + 'a>,
     bytes_seen: u64,
-    /// A thread takes its entry out only when it holds the admission again. So whatever changed while
+    /// A thread takes its entry out only when it comes for its next job. So whatever changed while
     /// a footprint was being taken is the work of a job that is still listed.
     running: Vec<(ThreadId, Footprint)>,
     /// How many threads have been started, or tried, counting the first.
@@ -125,6 +125,11 @@ impl<'a> Schedule<'a> {
         let messages = match visit {
             Visit::Input(origin) => return Some(origin),
             Visit::Skipped(warning) => Messages { warnings: vec![warning], ..Messages::default() },
+            Visit::EmptyFolder(name) if self.converter.request.action == Action::Test => {
+                let warning = format!("{name}: nothing was tested, because it holds no file");
+                Messages { warnings: vec![warning], ..Messages::default() }
+            }
+            Visit::EmptyFolder(_) => return None,
             Visit::Failed(error) => Messages { error: Some(error), ..Messages::default() },
         };
         self.lineup.join().leave(messages);
@@ -160,11 +165,13 @@ impl<'a> Schedule<'a> {
                 threads = threads.max(self.codec.clone().with_threads(SYNCING_THREADS).threads());
             }
             let threads = threads.get().min(os::MAX_TEMPORARIES / TEMPORARIES_PER_JOB);
-            (os::spare_descriptors(threads * DESCRIPTORS_PER_JOB) / DESCRIPTORS_PER_JOB).max(1)
+            let for_folders = *MAX_KEPT_FOLDERS;
+            let spare = os::spare_descriptors(for_folders + threads * DESCRIPTORS_PER_JOB);
+            (spare.saturating_sub(for_folders) / DESCRIPTORS_PER_JOB).max(1)
         })
     }
 
     fn admission(&self) -> MutexGuard<'_, Admission<'a>> {
-        self.admission.lock().unwrap_or_else(PoisonError::into_inner)
+        crate::lock(&self.admission)
     }
 }

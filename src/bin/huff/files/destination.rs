@@ -1,17 +1,17 @@
 //! What each input's output is called, and the folders that it goes into.
 
-use std::fs::{self, File};
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
-use anyhow::{Context, Result, anyhow, ensure};
+use anyhow::{Context, Result, ensure};
 
-use super::links::folder_of;
+use super::folder::{Folder, Mirror};
 use super::overwrite::Naming;
-use super::{Content, Durability, Location, Origin};
+use super::{Address, Content, Durability, Location, Origin};
+use crate::lock;
 use crate::message::escape;
-use crate::os::{self, FileKind, Stat};
+use crate::os::{Access, FolderHandle, PathAt};
 
 /// Where the command line says that the outputs go.
 #[derive(Clone)]
@@ -34,136 +34,129 @@ impl Placement {
 
 /// Where one output goes.
 pub struct Destination {
-    pub location: Location,
+    /// `None` for standard output.
+    pub address: Option<Address>,
     pub(super) naming: Naming,
 }
 
 pub struct Destinations {
     placement: Placement,
+    /// The one that `placement` names, if it names a folder.
+    folder: Option<Arc<Folder>>,
     /// Of the outputs.
     content: Content,
     /// Of new folders. An output is no safer than the folders that lead to it.
     durability: Durability,
-    /// The last folder that was made ready. The lock keeps others out of one that is half made.
-    ready: Mutex<PathBuf>,
+    /// Keeps other threads out of a folder that is half made.
+    creating: Mutex<()>,
 }
 
 impl Destinations {
     /// Creates the output folder, if there is one.
     pub fn new(placement: &Placement, content: Content, durability: Durability) -> Result<Self> {
-        let placement = match placement {
-            Placement::Operand(Location::Path(path)) | Placement::Named(Location::Path(path))
-                if path.is_dir() =>
-            {
-                Placement::Folder(path.clone())
+        let path = match placement {
+            Placement::Operand(output) | Placement::Named(output) => {
+                output.path().filter(|it| it.is_dir())
             }
-            other => other.clone(),
+            Placement::Folder(path) => Some(path.as_path()),
+            Placement::Beside => None,
         };
-        let destinations = Self { placement, content, durability, ready: Mutex::default() };
-        if let Some(folder) = destinations.folder() {
-            let is_missing = |it: &&Path| !it.as_os_str().is_empty() && !it.is_dir();
-            let missing: Vec<_> = folder.ancestors().take_while(is_missing).collect();
-            for folder in missing.into_iter().rev() {
-                destinations.create_folder(folder, fs::create_dir)?;
-                ensure!(folder.is_dir(), "{}: is not a folder", escape(folder));
-            }
-        }
-        Ok(destinations)
+        let folder = path.map(|path| create_output_folder(path, durability)).transpose()?;
+        let (placement, creating) = (placement.clone(), Mutex::new(()));
+        Ok(Self { placement, folder, content, durability, creating })
     }
 
-    pub fn folder(&self) -> Option<&Path> {
-        match &self.placement {
-            Placement::Folder(folder) => Some(folder),
-            _ => None,
-        }
+    pub(super) fn folder(&self) -> Option<&Arc<Folder>> {
+        self.folder.as_ref()
     }
 
     /// Names the output of `origin`, and touches no file.
     pub fn of(&self, origin: &Origin) -> Result<Destination> {
-        let given = |location| Destination { location, naming: Naming::Given };
-        let derived =
-            |path| Destination { location: Location::Path(path), naming: Naming::Derived };
-        let usual = |input: &Path| {
-            let no_suffix = || anyhow!("the name does not end in .huff; name an output, or use -c");
-            self.content.name_for(input).ok_or_else(no_suffix)
+        const NO_SUFFIX: &str = "the name does not end in .huff; name an output, or use -c";
+        const NO_NAME: &str = "has no name to take in a folder; name an output file";
+        let (mirror, naming) = match origin {
+            Origin::Operand(_) => (None, Naming::Given),
+            Origin::Found { mirror, .. } => (mirror.as_ref(), Naming::Derived),
         };
-        Ok(match (&self.placement, origin.path()) {
-            (Placement::Operand(Location::Path(output)), Some(input))
-                if !are_twins(input, output) =>
+        let (address, naming) = match (mirror.or(self.folder()), &self.placement, origin.address())
+        {
+            (Some(folder), _, input) => {
+                let name = input.as_ref().and_then(|it| it.path().file_name()).context(NO_NAME)?;
+                let name = self.content.name_for(name.as_ref()).context(NO_SUFFIX)?;
+                (Some(Address::in_tree(folder, name)), Naming::Derived)
+            }
+            (_, Placement::Operand(output @ Location::Path(path)), Some(input))
+                if !are_twins(input.path(), path) =>
             {
-                Destination {
-                    location: Location::Path(output.clone()),
-                    naming: Naming::SecondOperand,
-                }
+                (output.address(), Naming::SecondOperand)
             }
-            (Placement::Operand(output) | Placement::Named(output), _) => given(output.clone()),
-            (Placement::Beside, None) => given(Location::Standard),
-            (Placement::Beside, Some(input)) => match origin {
-                Origin::Operand(_) => given(Location::Path(usual(input)?)),
-                Origin::Found { .. } => derived(usual(input)?),
-            },
-            (Placement::Folder(folder), input) => {
-                let name = input.and_then(Path::file_name);
-                let name = name.context("has no name to take in a folder; name an output file")?;
-                let mut output = folder.clone();
-                output.extend(mirrored(origin).into_iter().filter_map(Path::file_name));
-                derived(output.join(usual(name.as_ref())?))
+            (_, Placement::Operand(output) | Placement::Named(output), _) => {
+                (output.address(), Naming::Given)
             }
-        })
+            (.., Some(input)) => (Some(input.usual(self.content).context(NO_SUFFIX)?), naming),
+            (.., None) => (None, Naming::Given),
+        };
+        Ok(Destination { address, naming })
     }
 
-    /// Creates the folders between the output folder and `destination`, where `origin` goes.
-    pub fn prepare(&self, origin: &Origin, destination: &Destination) -> Result<()> {
-        let (Some(top), Some(output)) = (self.folder(), destination.location.path()) else {
-            return Ok(());
-        };
-        let mut ready = self.ready.lock().unwrap_or_else(PoisonError::into_inner);
-        if *ready == folder_of(output) {
-            return Ok(());
-        }
-        let mut folder = top.to_owned();
-        for model in mirrored(origin) {
-            folder.extend(model.file_name());
-            let is_folder =
-                || Stat::of_name(&folder).is_ok_and(|stat| stat.kind() == FileKind::Folder);
-            if !is_folder() {
-                self.create_folder(&folder, |folder| os::create_folder_like(folder, model))?;
-                // A link could lead out of the output folder.
-                let name = escape(&folder);
-                ensure!(is_folder(), "{name}: is a link or a file where a folder has to be");
+    /// Creates the folders between the output folder and `destination`.
+    pub fn prepare(&self, destination: &Destination) -> Result<()> {
+        let Some(Address::InTree { folder, .. }) = &destination.address else { return Ok(()) };
+        let _alone = lock(&self.creating);
+        let unseen: Vec<_> = folder.ancestors().take_while(|it| it.identity().is_none()).collect();
+        for folder in unseen.into_iter().rev() {
+            match self.open_or_create(folder) {
+                // This one names the folder itself.
+                Err(error) if error.kind() == ErrorKind::NotADirectory => return Err(error.into()),
+                outcome => outcome.with_context(|| cannot_create(&folder.path()))?,
             }
         }
-        *ready = folder;
         Ok(())
     }
 
-    /// It is for the caller to check what has the name, if something does.
-    fn create_folder<'a>(
-        &self,
-        path: &'a Path,
-        create: impl FnOnce(&'a Path) -> io::Result<()>,
-    ) -> Result<()> {
-        let outcome = match create(path) {
-            Err(error) if error.kind() == ErrorKind::AlreadyExists => Ok(()),
-            Ok(()) if self.durability == Durability::OnDisk => {
-                os::sync_folder(folder_of(path), File::open(path).ok().as_ref())
-            }
-            outcome => outcome,
+    fn open_or_create(&self, folder: &Arc<Folder>) -> io::Result<()> {
+        let (Some(parent), Some(Mirror { attributes })) = (folder.parent(), folder.mirror()) else {
+            return Ok(());
         };
-        outcome.with_context(|| format!("{}: cannot create the folder", escape(path)))
+        let access = if attributes.is_some() { Access::Owner } else { Access::Usual };
+        let is_new = create_folder(&parent.open()?.at(folder.name()), access, self.durability)?;
+        let handle = folder.open()?;
+        if let Some(attributes) = attributes.as_ref().filter(|_| is_new) {
+            attributes.give_to_folder(&handle);
+        }
+        Ok(())
     }
+}
+
+/// With any that are missing above it, as `mkdir -p` would.
+fn create_output_folder(path: &Path, durability: Durability) -> Result<Arc<Folder>> {
+    let is_missing = |it: &&Path| !it.as_os_str().is_empty() && !it.is_dir();
+    let missing: Vec<_> = path.ancestors().take_while(is_missing).collect();
+    for path in missing.into_iter().rev() {
+        create_folder(&FolderHandle::default().at(path), Access::Usual, durability)
+            .with_context(|| cannot_create(path))?;
+        ensure!(path.is_dir(), "{}: is not a folder", escape(path));
+    }
+    let folder = Folder::top(path);
+    folder.open().with_context(|| format!("{}: cannot open", escape(path)))?;
+    Ok(folder)
+}
+
+/// Returns whether the name was free. If not, it is for the caller to check what has it.
+fn create_folder(at: &PathAt, access: Access, durability: Durability) -> io::Result<bool> {
+    match at.create_folder(access) {
+        Err(error) if error.kind() == ErrorKind::AlreadyExists => Ok(false),
+        Ok(()) if durability == Durability::OnDisk => at.sync_name(None).map(|()| true),
+        outcome => outcome.map(|()| true),
+    }
+}
+
+fn cannot_create(folder: &Path) -> String {
+    format!("{}: cannot create the folder", escape(folder))
 }
 
 /// Whether one name is the other with the suffix.
 fn are_twins(a: &Path, b: &Path) -> bool {
     let is_packed = |plain, packed| Content::Compressed.name_for(plain).as_deref() == Some(packed);
     is_packed(a, b) || is_packed(b, a)
-}
-
-/// The folders above `origin` that have a counterpart in an output folder, the outermost first.
-fn mirrored(origin: &Origin) -> Vec<&Path> {
-    let Origin::Found { path, folders } = origin else { return Vec::new() };
-    let mut above: Vec<_> = path.ancestors().skip(1).take(*folders).collect();
-    above.reverse();
-    above
 }

@@ -1,48 +1,48 @@
 //! Knows the inputs and outputs of a run, and so the facts on which `overwrite` decides.
 
-use std::collections::{HashMap, HashSet};
-use std::hash::{BuildHasher, RandomState};
 use std::path::Path;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::Mutex;
 
 use anyhow::{Context, Result};
 
 use super::blocking::{STDOUT, stdout_stat};
+use super::identity::{FileMap, FileSet};
 use super::overwrite::{self, Conflict, Facts, Naming, Occupant, Refusal, Verdict};
 use super::site::{Entrance, Site};
-use super::{Content, Destination, Input, Operands};
-use crate::os::{FileId, Stat};
+use super::{Content, Destination, Identity, Input, Operands};
+use crate::lock;
+use crate::os::Stat;
 
 pub struct Guard<'a> {
     operands: &'a Operands<'a>,
     /// Whether `-f` was given.
     force: bool,
-    hasher: RandomState,
-    record: Mutex<Record>,
+    known: Mutex<KnownFiles>,
 }
 
 #[derive(Default)]
-struct Record {
+struct KnownFiles {
     /// The operands' files. One input's output must not be a later input either.
-    inputs: HashSet<FileId>,
+    inputs: FileSet,
     /// The new files under names that the user gave, where links may lead two inputs to one file,
     /// and the input of each.
-    given: HashMap<FileId, Option<FileId>>,
-    /// The outputs in an output folder. Each is known by a hash of its path, as identities may not
-    /// last, and by one of its identity, as case may not count in a name.
-    in_folder: HashSet<u64>,
+    given: FileMap<Identity>,
+    /// The outputs in an output folder.
+    in_folder: FileSet,
 }
 
 impl<'a> Guard<'a> {
     pub fn new(operands: &'a Operands, force: bool) -> Self {
-        let record = Record { inputs: operands.ids().collect(), ..Record::default() };
-        Self { operands, force, hasher: RandomState::new(), record: Mutex::new(record) }
+        let known = KnownFiles { inputs: operands.named_files(), ..KnownFiles::default() };
+        Self { operands, force, known: Mutex::new(known) }
     }
 
-    /// Refuses standard output if it is an operand's file, before another operand is added to it.
+    /// Refuses standard output if it is one of the inputs, before another input is added to it.
     pub fn check_stdout(&self) -> Result<()> {
-        match stdout_stat().and_then(|stat| stat.id()) {
-            Some(id) if self.record().inputs.contains(&id) => Err(Refusal::Input).context(STDOUT),
+        match stdout_stat() {
+            Some(stat) if self.is_operand(&stat) || self.operands.walk_finds(&stat) => {
+                Err(Refusal::Input).context(STDOUT)
+            }
             _ => Ok(()),
         }
     }
@@ -58,33 +58,36 @@ impl<'a> Guard<'a> {
         })?)
     }
 
-    pub(super) fn note_new_file(&self, id: FileId, to: &Destination, input: &Input) {
-        let mut record = self.record();
-        // It may have the identity of a file that is gone.
-        record.inputs.remove(&id);
-        record.given.remove(&id);
+    pub(super) fn note_new_file(&self, file: &Identity, to: &Destination, input: &Input) {
+        let mut known = lock(&self.known);
+        // It may have the ID of a file that is gone.
+        known.inputs.remove(file);
+        known.given.remove(file);
         if to.naming != Naming::Derived {
-            record.given.insert(id, input.id());
+            known.given.insert(file, input.identity());
         } else if self.operands.has_output_folder() {
-            record.in_folder.insert(self.hasher.hash_one(id));
+            known.in_folder.insert(file, ());
         }
     }
 
     fn conflict(&self, to: &Destination, site: &Site, input: &Input) -> Conflict {
-        let id = site.stat.as_ref().and_then(Stat::id);
-        if !self.claim(to, id, input) {
+        if !self.claim(to, site.stat.as_ref(), input) {
             return Conflict::EarlierOutput;
         }
-        if id.is_some_and(|id| input.id() == Some(id) || self.record().inputs.contains(&id)) {
+        let Some(stat) = &site.stat else { return Conflict::None };
+        let is_walked = || match &site.entrance {
+            Entrance::Name(file) => {
+                site.occupant == Occupant::File && self.operands.walk_takes(file)
+            }
+            // Standard output has been checked once and for all.
+            Entrance::Open(_) => to.address.is_some() && self.operands.walk_finds(stat),
+        };
+        if input.identity().is(&Identity::of(stat)) || self.is_operand(stat) || is_walked() {
             return Conflict::Input;
         }
-        let (Occupant::File, Entrance::Name(file)) = (site.occupant, &site.entrance) else {
-            return Conflict::None;
-        };
-        match (to.location.path(), input.path()) {
-            _ if self.operands.walk_takes(file) => Conflict::Input,
-            (Some(output), Some(input))
-                if to.naming == Naming::SecondOperand && self.is_like_input(output, input) =>
+        match (to.naming, site.occupant, &to.address, input.path()) {
+            (Naming::SecondOperand, Occupant::File, Some(output), Some(input))
+                if self.is_like_input(output.path(), input) =>
             {
                 Conflict::LikelyInput
             }
@@ -92,21 +95,28 @@ impl<'a> Guard<'a> {
         }
     }
 
-    /// Returns whether `input` is the first to want the name, and the file `id` that has it.
-    fn claim(&self, to: &Destination, id: Option<FileId>, input: &Input) -> bool {
-        let Record { given, in_folder, .. } = &mut *self.record();
-        if !self.operands.has_output_folder() {
-            return id.and_then(|id| given.get(&id)).is_none_or(|&first| first == input.id());
-        }
-        in_folder.insert(self.hasher.hash_one(to.location.path()))
-            && id.is_none_or(|id| !in_folder.contains(&self.hasher.hash_one(id)))
+    fn is_operand(&self, file: &Stat) -> bool {
+        lock(&self.known).inputs.contains(&Identity::of(file))
+    }
+
+    /// Returns whether `input` is the first to want the name, and the file that has it.
+    fn claim(&self, to: &Destination, file: Option<&Stat>, input: &Input) -> bool {
+        let KnownFiles { given, in_folder, .. } = &mut *lock(&self.known);
+        let Some(address) = to.address.as_ref().filter(|_| self.operands.has_output_folder())
+        else {
+            let first = file.and_then(|file| given.get(&Identity::of(file)));
+            return first.is_none_or(|first| first.is(&input.identity()));
+        };
+        let is_first = !in_folder.contains(&address.identity(file));
+        in_folder.insert(&address.identity(None), ());
+        is_first
     }
 
     fn is_like_input(&self, output: &Path, input: &Path) -> bool {
         if output.extension().is_none() || output.extension() != input.extension() {
             return false;
         }
-        match Content::of_contents(output) {
+        match Content::of_file(output) {
             Ok(None) => false,
             Ok(Some(content)) => {
                 content == self.operands.content()
@@ -114,9 +124,5 @@ impl<'a> Guard<'a> {
             }
             Err(_) => true,
         }
-    }
-
-    fn record(&self) -> MutexGuard<'_, Record> {
-        self.record.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

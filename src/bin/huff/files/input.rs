@@ -1,17 +1,18 @@
 //! Reading from a file, a pipe or a device, to its true end.
 
-use std::fs::{self, File};
+use std::fs::File;
 use std::io::{self, IsTerminal, Read, Seek, SeekFrom};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::time::Duration;
 
 use anyhow::{Context, Result, bail, ensure};
 
 use super::blocking::Traffic;
 use super::links::{self, LinkEnd};
-use super::{Content, Location, Origin};
+use super::packets::PacketReader;
+use super::{Address, Content, Identity, Location, Origin};
 use crate::message::escape;
-use crate::os::{self, Attributes, FileId, FileKind, Stat};
+use crate::os::{self, Attributes, FileKind, Links, Stat};
 use crate::progress::{Progress, Share};
 
 /// The longest that a read waits for a pipe before the library gets a turn to stop or to flush.
@@ -21,24 +22,25 @@ pub struct Input {
     /// For messages.
     pub name: String,
     /// `None` for standard input.
-    path: Option<PathBuf>,
+    address: Option<Address>,
     file: File,
     /// As it was before the first read.
     stat: Stat,
     /// `None` leaves the waiting to the read itself.
     patience: Option<Duration>,
+    packets: PacketReader,
     traffic: Traffic,
     progress: Option<Share>,
 }
 
 impl Input {
     pub fn open(origin: &Origin) -> Result<Self> {
-        let path = origin.path().map(PathBuf::from);
-        let name = path.as_ref().map_or_else(|| "standard input".into(), escape);
+        let address = origin.address();
+        let name = address.as_ref().map_or_else(|| "standard input".into(), |it| escape(it.path()));
         let file = match origin {
             Origin::Operand(Location::Standard) => os::stdin(),
             Origin::Operand(Location::Path(path)) => open_named(path),
-            Origin::Found { path, .. } => os::open_found(path),
+            Origin::Found { address, .. } => address.reach().and_then(|at| at.open_found()),
         };
         let opened = file.and_then(|file| Ok((Stat::of_file(&file)?, file)));
         let (stat, file) = opened.with_context(|| format!("{name}: cannot open"))?;
@@ -47,8 +49,9 @@ impl Input {
             stat.kind() == FileKind::File || matches!(origin, Origin::Operand(_)),
             "{name}: is no longer a regular file"
         );
-        let (traffic, patience) = (Traffic::default(), os::CAN_WAIT_CHEAPLY.then_some(PATIENCE));
-        Ok(Self { name, path, file, stat, patience, traffic, progress: None })
+        let patience = os::CAN_WAIT_CHEAPLY.then_some(PATIENCE);
+        let (packets, traffic) = Default::default();
+        Ok(Self { name, address, file, stat, patience, packets, traffic, progress: None })
     }
 
     /// Like [`Input::open`], but nobody is expected to type compressed data.
@@ -62,11 +65,11 @@ impl Input {
     }
 
     pub fn path(&self) -> Option<&Path> {
-        self.path.as_deref()
+        self.address.as_ref().map(Address::path)
     }
 
-    pub fn id(&self) -> Option<FileId> {
-        self.stat.id()
+    pub(super) fn identity(&self) -> Identity {
+        Identity::of(&self.stat)
     }
 
     pub fn is_regular(&self) -> bool {
@@ -79,7 +82,8 @@ impl Input {
 
     /// The mode, times and owner to pass on, if this is a regular file that was named.
     pub(super) fn attributes(&self) -> Option<Attributes> {
-        (self.is_regular() && self.path.is_some()).then(|| Attributes::of(&self.file, &self.stat))
+        (self.is_regular() && self.address.is_some())
+            .then(|| Attributes::of(&self.file, &self.stat))
     }
 
     /// Wakes often enough for a flush to be at most an eighth of `timeout` late.
@@ -120,29 +124,24 @@ impl Input {
 
     /// Whether the name is the regular file's own, and not a link or a device.
     pub fn is_removable(&self) -> bool {
-        self.is_regular() && self.path().is_some_and(|path| !path.is_symlink())
+        match &self.address {
+            Some(Address::Given(path)) => self.is_regular() && !path.is_symlink(),
+            Some(Address::InTree { .. }) => true,
+            None => false,
+        }
     }
 
-    pub fn has_other_names(&self) -> bool {
-        self.stat.hard_links() > 1
-    }
-
-    /// Removes the file, unless it or its name has changed since it was opened.
-    pub fn remove(mut self) -> Result<()> {
-        let name = self.name;
-        let path = self.path.with_context(|| format!("{name}: has no name to remove"))?;
-        let failed = || format!("{name}: cannot remove");
-        let position = self.file.stream_position().with_context(failed)?;
-        let now = Stat::of_name(&path).with_context(failed)?;
-        ensure!(
-            now.is_unchanged_since(&self.stat) && position == now.len(),
-            "{name}: changed while it was read, so it is kept; the output may lack the change"
-        );
-        drop(self.file);
-        fs::remove_file(path).with_context(failed)
+    /// Frees the descriptor. Gives what it takes to remove the file, if that has a name.
+    pub fn close(mut self) -> Option<ClosedInput> {
+        let position = self.file.stream_position().ok();
+        Some(ClosedInput { name: self.name, address: self.address?, stat: self.stat, position })
     }
 
     fn read_when_ready(&mut self, target: &mut [u8]) -> io::Result<usize> {
+        if let Some(len) = self.packets.read_spilled(target) {
+            self.traffic.add(len, &self.file);
+            return Ok(len);
+        }
         let Some(patience) = self.patience.filter(|_| !self.is_regular()) else {
             return self.read_now(target);
         };
@@ -156,10 +155,42 @@ impl Input {
     }
 
     fn read_now(&mut self, target: &mut [u8]) -> io::Result<usize> {
-        match self.file.read(target) {
-            Err(error) if os::leave_direct_mode(&self.file, &error) => self.file.read(target),
+        let mut read = || match self.stat.kind() {
+            FileKind::Pipe => self.packets.read(&self.file, target),
+            _ => (&self.file).read(target),
+        };
+        match read() {
+            Err(error) if os::leave_direct_mode(&self.file, &error) => read(),
             outcome => outcome,
         }
+    }
+}
+
+pub struct ClosedInput {
+    name: String,
+    address: Address,
+    /// As it was before the first read.
+    stat: Stat,
+    /// Where the reading ended.
+    position: Option<u64>,
+}
+
+impl ClosedInput {
+    pub fn has_other_names(&self) -> bool {
+        self.stat.has_other_names()
+    }
+
+    /// Removes the file, unless it or its name has changed since it was opened.
+    pub fn remove(&self) -> Result<()> {
+        let name = &self.name;
+        let failed = || format!("{name}: cannot remove");
+        let file = self.address.reach().with_context(failed)?;
+        let now = file.stat(Links::Keep).with_context(failed)?;
+        ensure!(
+            now.is_unchanged_since(&self.stat) && self.position == Some(now.len()),
+            "{name}: changed while it was read, so it is kept; the output may lack the change"
+        );
+        file.remove().with_context(failed)
     }
 }
 

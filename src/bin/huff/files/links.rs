@@ -4,7 +4,7 @@ use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
 
-use crate::os;
+use crate::os::{self, folder_of};
 
 /// As many as Linux follows.
 const MAX_LINKS: usize = 40;
@@ -31,8 +31,4 @@ pub fn follow(path: &Path) -> io::Result<LinkEnd> {
         path = folder_of(&path).join(fs::read_link(&path)?);
     }
     Err(io::Error::other("too many symbolic links"))
-}
-
-pub fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }

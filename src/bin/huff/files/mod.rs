@@ -3,25 +3,36 @@
 //! [`Operands`] gives each [`Origin`], which opens as an [`Input`]. [`Destinations`] names its
 //! output. [`Output`] writes that, once [`Guard`] has gathered the facts on which `overwrite`
 //! decides what may become of whatever has the name now.
+//!
+//! Each file is reached through its [`Address`], which keeps the work inside a tree that is walked
+//! or filled. [`Identity`] alone says whether two names are one file.
 
+mod address;
 mod blocking;
 mod destination;
+mod folder;
 mod footprint;
 mod guard;
+mod identity;
 mod input;
 mod links;
 mod names;
 mod operands;
 mod output;
 mod overwrite;
+mod packets;
 mod site;
 mod sparse;
 mod temporary;
+mod walk;
 
+pub use address::Address;
 pub use blocking::{BlockingWriter, print, stdout_is_pipe};
 pub use destination::{Destination, Destinations, Placement};
+pub use folder::{DESCRIPTORS_PER_JOB, MAX_KEPT_FOLDERS};
 pub use footprint::Footprint;
 pub use guard::Guard;
+use identity::Identity;
 pub use input::Input;
 pub use names::{Content, Location};
 pub use operands::{Operands, Origin, Visit};

@@ -6,6 +6,8 @@ use std::path::{Path, PathBuf};
 
 use huffpack::Defect;
 
+use super::Address;
+
 const SUFFIX: &str = "huff";
 
 /// Where bytes come from or go to.
@@ -35,6 +37,10 @@ impl Location {
             Self::Path(path) => Some(path),
         }
     }
+
+    pub(super) fn address(&self) -> Option<Address> {
+        self.path().map(|path| Address::Given(path.into()))
+    }
 }
 
 /// Whether data is huff's or not.
@@ -62,7 +68,7 @@ impl Content {
     }
 
     /// Of the bytes in a regular file. An empty one has none.
-    pub fn of_contents(path: &Path) -> io::Result<Option<Self>> {
+    pub fn of_file(path: &Path) -> io::Result<Option<Self>> {
         let mut start = Vec::new();
         File::open(path)?.take(Self::START_LEN as u64).read_to_end(&mut start)?;
         Ok((!start.is_empty()).then(|| Self::of_start(&start)))
@@ -75,7 +81,8 @@ impl Content {
         }
     }
 
-    /// The usual name for `input` with this content. Without the suffix, it has none as an original.
+    /// The usual name for `input` once it has this content. Only a name with the suffix has one as
+    /// an original.
     pub fn name_for(self, input: &Path) -> Option<PathBuf> {
         if self == Self::Original {
             let stem = input.file_stem().filter(|_| Self::of_name(input) == Self::Compressed)?;

@@ -1,32 +1,34 @@
 //! Which files the operands stand for.
 
-use std::collections::HashSet;
-use std::iter;
-use std::path::{Path, PathBuf};
+use std::path::Path;
+use std::sync::Arc;
 
 use anyhow::Error;
-use walkdir::{DirEntry, WalkDir};
 
-use super::links::folder_of;
-use super::{Content, Input, Location, temporary};
-use crate::message::escape;
-use crate::os::{self, FileId, FileKind, Stat};
+use super::address::folders_from;
+use super::folder::Folder;
+use super::identity::FileSet;
+use super::walk::{Walk, WalkRules};
+use super::{Address, Content, Destinations, Identity, Input, Location};
+use crate::os::{self, FileKind, Links, Stat, folder_of};
 
 /// An input, and how huff came by it.
 pub enum Origin {
     Operand(Location),
-    /// A regular file in a walk. The last `folders` above it belong to the walk, and have names.
+    /// A regular file in a walk.
     Found {
-        path: PathBuf,
-        folders: usize,
+        address: Address,
+        /// The counterpart of its folder, if there is an output folder.
+        mirror: Option<Arc<Folder>>,
     },
 }
 
 impl Origin {
-    pub fn path(&self) -> Option<&Path> {
+    /// `None` for standard input.
+    pub fn address(&self) -> Option<Address> {
         match self {
-            Self::Operand(location) => location.path(),
-            Self::Found { path, .. } => Some(path),
+            Self::Operand(location) => location.address(),
+            Self::Found { address, .. } => Some(address.clone()),
         }
     }
 }
@@ -36,29 +38,37 @@ pub enum Visit {
     Input(Origin),
     /// What a walk left out, in a warning's words.
     Skipped(String),
+    /// The name of an operand whose walk met no file at all.
+    EmptyFolder(String),
     Failed(Error),
 }
 
 pub struct Operands<'a> {
     locations: &'a [Location],
-    /// Of the inputs. A walk takes the files whose names say that they are in it.
+    /// Of the inputs.
     content: Content,
     recursive: bool,
+    rules: WalkRules,
     /// The operands that are folders to walk.
-    roots: HashSet<FileId>,
-    /// No walk enters it.
-    output_folder: Option<FileId>,
+    roots: FileSet,
 }
 
 impl<'a> Operands<'a> {
     pub fn new(locations: &'a [Location], content: Content, recursive: bool) -> Self {
         let paths = locations.iter().filter(|_| recursive).filter_map(Location::path);
-        let roots = paths.filter_map(folder_id).collect();
-        Self { locations, content, recursive, roots, output_folder: None }
+        let roots = paths.filter_map(Identity::of_folder).collect();
+        let rules = WalkRules { content: Some(content), output_folder: None };
+        Self { locations, content, recursive, rules, roots }
     }
 
-    pub fn with_output_folder(self, folder: Option<&Path>) -> Self {
-        Self { output_folder: folder.and_then(folder_id), ..self }
+    /// Keeps the walks out of the output folder, and has them name the mirrors in it.
+    pub fn write_to(&mut self, destinations: &Destinations) {
+        self.rules.output_folder = destinations.folder().cloned();
+    }
+
+    /// Has the walks take every regular file, whatever its name says that it holds.
+    pub fn take_any_name(&mut self) {
+        self.rules.content = None;
     }
 
     /// The inputs in order. A folder is read only when its turn comes.
@@ -66,7 +76,7 @@ impl<'a> Operands<'a> {
         self.locations.iter().flat_map(|location| {
             let root = location.path().filter(|path| self.recursive && path.is_dir());
             let itself = root.is_none().then(|| Visit::Input(Origin::Operand(location.clone())));
-            itself.into_iter().chain(root.into_iter().flat_map(|root| self.walk(root)))
+            itself.into_iter().chain(root.into_iter().flat_map(|root| Walk::new(root, &self.rules)))
         })
     }
 
@@ -74,10 +84,11 @@ impl<'a> Operands<'a> {
     pub fn lens(&self) -> impl Iterator<Item = Option<u64>> {
         self.visits().filter_map(|visit| {
             let Visit::Input(origin) = visit else { return None };
-            let Some(path) = origin.path() else {
+            let Some(address) = origin.address() else {
                 return Some(Input::open(&origin).ok()?.len_ahead());
             };
-            let stat = Stat::of_target(path).ok().filter(|stat| stat.kind() != FileKind::Folder)?;
+            let stat =
+                address.stat(Links::Follow).ok().filter(|it| it.kind() != FileKind::Folder)?;
             Some((stat.kind() == FileKind::File).then(|| stat.len()))
         })
     }
@@ -93,20 +104,26 @@ impl<'a> Operands<'a> {
         if self.roots.is_empty() {
             return false;
         }
-        let is_busy = |id: &FileId| self.roots.contains(id) || Some(*id) == self.output_folder;
-        let (mut walked, mut last_parent) = (HashSet::new(), None);
+        let is_busy = |it: &Identity| self.roots.contains(it) || self.rules.is_output_folder(it);
+        let (mut walked, mut last_parent) = (FileSet::default(), Identity::default());
         self.locations.iter().filter_map(Location::path).any(|path| {
-            let parent = match folder_id(path) {
-                Some(id) if !walked.insert(id) => return true,
-                Some(id) if Some(id) == self.output_folder => return false,
-                Some(_) => path.join(".."),
+            let parent = match Identity::of_folder(path) {
+                Some(folder) if walked.contains(&folder) => return true,
+                Some(folder) if self.rules.is_output_folder(&folder) => return false,
+                Some(folder) => {
+                    walked.insert(&folder, ());
+                    path.join("..")
+                }
                 None => folder_of(path).into(),
             };
-            match folder_id(&parent) {
+            match Identity::of_folder(&parent) {
                 // It may be one that the run is yet to create.
                 None => self.has_output_folder(),
-                Some(id) if last_parent.replace(id) == Some(id) => false,
-                Some(_) => folders_from(&parent).iter().any(is_busy),
+                Some(folder) if folder.is(&last_parent) => false,
+                Some(folder) => {
+                    last_parent = folder;
+                    folders_from(&parent).iter().any(is_busy)
+                }
             }
         })
     }
@@ -116,106 +133,41 @@ impl<'a> Operands<'a> {
     }
 
     pub(super) fn has_output_folder(&self) -> bool {
-        self.output_folder.is_some()
+        self.rules.output_folder.is_some()
     }
 
     /// The files that are named, and the links that name them.
-    pub(super) fn ids(&self) -> impl Iterator<Item = FileId> {
+    pub(super) fn named_files(&self) -> FileSet {
+        let of_path = |path: &Path| {
+            let name = Stat::of_name(path).ok();
+            let link = name.as_ref().filter(|stat| stat.kind() == FileKind::Link);
+            [link.and_then(|_| Stat::of_target(path).ok()), name]
+        };
         let stats = self.locations.iter().flat_map(|location| match location {
             Location::Standard => [os::stdin().and_then(|file| Stat::of_file(&file)).ok(), None],
-            Location::Path(path) => {
-                let name = Stat::of_name(path).ok();
-                let link = name.as_ref().filter(|stat| stat.kind() == FileKind::Link);
-                [link.and_then(|_| Stat::of_target(path).ok()), name]
-            }
+            Location::Path(path) => of_path(path),
         });
-        stats.flatten().filter_map(|stat| stat.id())
+        stats.flatten().map(|stat| Identity::of(&stat)).collect()
     }
 
-    /// Whether the regular file at `path` is one that a walk takes, sooner or later.
-    pub(super) fn walk_takes(&self, path: &Path) -> bool {
+    /// Whether the regular file at `address` is one that a walk takes, sooner or later.
+    pub(super) fn walk_takes(&self, address: &Address) -> bool {
         !self.roots.is_empty()
-            && Content::of_name(path) == self.content
-            && folders_from(folder_of(path))
-                .into_iter()
-                .take_while(|&id| Some(id) != self.output_folder)
-                .any(|id| self.roots.contains(&id))
+            && self.rules.takes_name(address.path())
+            && (address.folders_above().iter())
+                .take_while(|folder| !self.rules.is_output_folder(folder))
+                .any(|folder| self.roots.contains(folder))
     }
 
-    fn is_output_folder(&self, path: &Path) -> bool {
-        self.has_output_folder() && folder_id(path) == self.output_folder
-    }
-
-    fn walk(&self, root: &'a Path) -> impl Iterator<Item = Visit> + Send {
-        // Sorting reads a whole folder first, so the walk never meets the files that huff adds.
-        let mut entries = WalkDir::new(root).sort_by_file_name().into_iter();
-        let (mut has_visited, mut has_passed_files) = (false, false);
-        iter::from_fn(move || {
-            while let Some(entry) = entries.next() {
-                let visit = match entry {
-                    Ok(entry) if entry.depth() == 0 || entry.file_type().is_dir() => {
-                        if !self.is_output_folder(entry.path()) {
-                            continue;
-                        }
-                        entries.skip_current_dir();
-                        (entry.depth() == 0).then(|| skipped(root, "it is the output folder"))
-                    }
-                    Ok(entry) => {
-                        has_passed_files = true;
-                        self.visit(entry, root)
-                    }
-                    Err(error) => Some(Visit::Failed(unreadable(error, root))),
-                };
-                if visit.is_some() {
-                    has_visited = true;
-                    return visit;
-                }
+    /// The same for an open file. Its names are not known, so this has to do the walks.
+    pub(super) fn walk_finds(&self, file: &Stat) -> bool {
+        let is_file = |stat: Stat| Identity::of(&stat).is(&Identity::of(file));
+        let finds = |visit| match visit {
+            Visit::Input(Origin::Found { address, .. }) => {
+                address.stat(Links::Keep).is_ok_and(is_file)
             }
-            let reason = match self.content {
-                Content::Original => "every name in it ends in .huff",
-                Content::Compressed => "no name in it ends in .huff",
-            };
-            (std::mem::take(&mut has_passed_files) && !has_visited).then(|| skipped(root, reason))
-        })
-    }
-
-    fn visit(&self, entry: DirEntry, root: &Path) -> Option<Visit> {
-        let (path, is_wanted) = (entry.path(), Content::of_name(entry.path()) == self.content);
-        let reason = match entry.file_type() {
-            it if it.is_symlink() && (is_wanted || path.is_dir()) => "a walk follows no link",
-            _ if !is_wanted => return None,
-            it if !it.is_file() => "it is not a regular file",
-            _ if temporary::is_name(entry.file_name()) => "it is a temporary file of huff's",
-            _ => {
-                let folders = entry.depth() - usize::from(root.file_name().is_none());
-                return Some(Visit::Input(Origin::Found { path: entry.into_path(), folders }));
-            }
+            _ => false,
         };
-        Some(skipped(path, reason))
+        !self.roots.is_empty() && file.kind() == FileKind::File && self.visits().any(finds)
     }
-}
-
-fn skipped(path: &Path, reason: &str) -> Visit {
-    Visit::Skipped(format!("{}: skipped, because {reason}", escape(path)))
-}
-
-fn unreadable(error: walkdir::Error, root: &Path) -> Error {
-    let name = escape(error.path().unwrap_or(root));
-    let cause = error.into_io_error().map_or_else(|| Error::msg("a loop"), Error::from);
-    cause.context("cannot read the folder").context(name)
-}
-
-fn folder_id(path: &Path) -> Option<FileId> {
-    Stat::of_target(path).ok().filter(|stat| stat.kind() == FileKind::Folder)?.id()
-}
-
-/// `folder` and those above it, as far as they can be seen.
-fn folders_from(folder: &Path) -> Vec<FileId> {
-    let (mut ids, mut folder) = (Vec::new(), folder.to_owned());
-    // The topmost folder is its own parent.
-    while let Some(id) = folder_id(&folder).filter(|id| ids.last() != Some(id)) {
-        ids.push(id);
-        folder.push("..");
-    }
-    ids
 }

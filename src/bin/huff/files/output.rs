@@ -2,19 +2,17 @@
 
 use std::fs::File;
 use std::io::{self, ErrorKind, Write};
-use std::path::PathBuf;
 
 use anyhow::{Context, Result, bail, ensure};
 
 use super::blocking::{BlockingWriter, STDOUT, stdout_stat};
-use super::links::folder_of;
 use super::overwrite::{Occupant, Verdict};
 use super::site::{Entrance, Site};
 use super::sparse::Sparse;
 use super::temporary::Temporary;
-use super::{Destination, Durability, Guard, Input};
+use super::{Address, Destination, Durability, Guard, Identity, Input};
 use crate::message::escape;
-use crate::os::{self, Access, Attributes, FileKind, NewOwner, Stat};
+use crate::os::{self, Access, Attributes, FileKind, Links, NewOwner, PathAt, Stat};
 
 /// A new file is kept only by [`Output::commit`].
 pub struct Output {
@@ -38,7 +36,9 @@ struct NewFile {
     temporary: Temporary,
     /// As it was created.
     stat: Stat,
-    target: PathBuf,
+    address: Address,
+    /// The same with its folder open.
+    target: PathAt,
     replaces: bool,
     /// The input's, if it has any to pass on.
     attributes: Option<Attributes>,
@@ -47,7 +47,7 @@ struct NewFile {
 impl Output {
     /// Prepares to write what becomes of `input`.
     pub fn create(to: &Destination, input: &Input, guard: &Guard) -> Result<Self> {
-        let name = to.location.path().map_or_else(|| STDOUT.into(), escape);
+        let name = to.address.as_ref().map_or_else(|| STDOUT.into(), |it| escape(it.path()));
         let opened = Site::of(to).and_then(|site| open(site, to, input, guard));
         let (file, way) = opened.with_context(|| name.clone())?;
         Ok(Self { name, writer: BlockingWriter::new(file), sparse: None, way })
@@ -70,8 +70,26 @@ impl Output {
 
     /// Whether this is the file or the pipe that standard output is, by whatever name.
     pub fn is_stdout(&self) -> bool {
-        let Some(stdout) = stdout_stat().and_then(|stat| stat.id()) else { return false };
-        Stat::of_file(self.writer.file()).is_ok_and(|stat| stat.id() == Some(stdout))
+        stdout_stat().is_some_and(|stdout| self.is(&stdout))
+    }
+
+    /// Whether this has the last name of `usual`, in whatever folder, or is the file there.
+    pub fn stands_for(&self, usual: &Address) -> bool {
+        let occupant = usual.stat(Links::Follow).ok().filter(|it| it.kind() == FileKind::File);
+        match &self.way {
+            Way::NewFile(new) => {
+                new.address.path().file_name() == usual.path().file_name()
+                    || occupant
+                        .zip(new.target.stat(Links::Keep).ok())
+                        .is_some_and(|(a, b)| Identity::of(&a).is(&Identity::of(&b)))
+            }
+            Way::InPlace { .. } => occupant.is_some_and(|it| self.is(&it)),
+        }
+    }
+
+    fn is(&self, file: &Stat) -> bool {
+        Stat::of_file(self.writer.file())
+            .is_ok_and(|own| Identity::of(&own).is(&Identity::of(file)))
     }
 
     /// Completes the output.
@@ -113,22 +131,21 @@ fn open(site: Site, to: &Destination, input: &Input, guard: &Guard) -> Result<(F
             Ok((file, Way::InPlace { is_disk: kind == Some(FileKind::Disk), may_be_shown }))
         }
         // Only an open device tells whether it is a terminal, so there is a second decision.
-        Entrance::Name(path) if verdict == Verdict::WriteInPlace => {
-            let opened = Site::of_open(os::open_in_place(&path).context("cannot open")?)?;
+        Entrance::Name(address) if verdict == Verdict::WriteInPlace => {
+            let opened = Site::of_open(os::open_in_place(address.path()).context("cannot open")?)?;
             let [before, now] =
                 [&site.stat, &opened.stat].map(|stat| stat.as_ref().map(Stat::kind));
             ensure!(before == now, "changed while huff was opening it");
             open(opened, to, input, guard)
         }
-        Entrance::Name(target) => {
+        Entrance::Name(address) => {
+            let target = address.reach().context("cannot create")?;
             let created = Temporary::beside(&target, Access::Owner)
                 .and_then(|(temporary, file)| Ok((temporary, Stat::of_file(&file)?, file)));
             let (temporary, stat, file) = created.context("cannot create")?;
-            if let Some(id) = stat.id() {
-                guard.note_new_file(id, to, input);
-            }
+            guard.note_new_file(&Identity::of(&stat), to, input);
             let (replaces, attributes) = (verdict == Verdict::Replace, input.attributes());
-            let new = NewFile { temporary, stat, target, replaces, attributes };
+            let new = NewFile { temporary, stat, address, target, replaces, attributes };
             Ok((file, Way::NewFile(Box::new(new))))
         }
     }
@@ -158,8 +175,7 @@ impl NewFile {
             new_owner.take(file);
         }
         if syncs {
-            os::sync_folder(folder_of(&self.target), copy.as_ref())
-                .context("cannot sync its folder")?;
+            self.target.sync_name(copy.as_ref()).context("cannot sync its folder")?;
         }
         Ok(())
     }
@@ -171,7 +187,7 @@ impl NewFile {
         // The umask, a default ACL and the file system all have a say in what a new file gets, and
         // an empty one shows the result. Failing that, the output stays private.
         if let Ok((_temporary, model)) = Temporary::beside(&self.target, Access::Usual) {
-            os::give_usual_rights(file, &model, &self.target);
+            os::give_usual_rights(file, &model, self.address.path());
         }
         None
     }

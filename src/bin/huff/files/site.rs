@@ -2,14 +2,14 @@
 
 use std::fs::File;
 use std::io::{ErrorKind, IsTerminal};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
 
 use super::links::{self, LinkEnd};
 use super::overwrite::Occupant;
-use super::{Destination, Location};
-use crate::os::{self, FileKind, Stat};
+use super::{Address, Destination};
+use crate::os::{self, FileKind, Links, Stat};
 
 pub struct Site {
     pub occupant: Occupant,
@@ -20,20 +20,21 @@ pub struct Site {
 /// How to get at a site.
 pub enum Entrance {
     /// The name at the end of any links that were followed.
-    Name(PathBuf),
+    Name(Address),
     Open(File),
 }
 
 impl Site {
     pub fn of(destination: &Destination) -> Result<Self> {
-        let Location::Path(path) = &destination.location else {
+        let Some(address) = &destination.address else {
             return Self::of_open(os::stdout().context("cannot write")?);
         };
-        let stat = if_present(Stat::of_name(path))?;
+        let stat = if_present(address.stat(Links::Keep))?;
         let is_link = stat.as_ref().is_some_and(|stat| stat.kind() == FileKind::Link);
         if !destination.naming.follows_links() {
-            return Ok(Self::of_name(path.clone(), stat));
+            return Ok(Self::of_name(address.clone(), stat));
         }
+        let path = address.path();
         // The system follows the links first, so that its limits on following them hold.
         let stat = if is_link { if_present(Stat::of_target(path))? } else { stat };
         match links::follow(path).context("cannot open")? {
@@ -41,15 +42,17 @@ impl Site {
             LinkEnd::Nameless => {
                 Self::of_open(File::options().append(true).open(path).context("cannot open")?)
             }
-            LinkEnd::Name(target) if is_link && stat.is_none() => {
-                Ok(Self { occupant: Occupant::Link, stat, entrance: Entrance::Name(target) })
-            }
+            LinkEnd::Name(target) if is_link && stat.is_none() => Ok(Self {
+                occupant: Occupant::Link,
+                stat,
+                entrance: Entrance::Name(Address::Given(target)),
+            }),
             LinkEnd::Name(target) => {
                 ensure!(
                     !ends_in_separator(path),
                     "is a folder that does not exist; create it first"
                 );
-                Ok(Self::of_name(target, stat))
+                Ok(Self::of_name(Address::Given(target), stat))
             }
         }
     }
@@ -61,7 +64,7 @@ impl Site {
         Ok(Self { occupant, stat: Some(stat), entrance: Entrance::Open(file) })
     }
 
-    fn of_name(path: PathBuf, stat: Option<Stat>) -> Self {
+    fn of_name(address: Address, stat: Option<Stat>) -> Self {
         let occupant = match stat.as_ref().map(Stat::kind) {
             None => Occupant::Nothing,
             Some(FileKind::File) => Occupant::File,
@@ -70,7 +73,7 @@ impl Site {
             Some(FileKind::Pipe | FileKind::Device) => Occupant::Stream,
             Some(FileKind::Disk) => Occupant::Disk,
         };
-        Self { occupant, stat, entrance: Entrance::Name(path) }
+        Self { occupant, stat, entrance: Entrance::Name(address) }
     }
 }
 

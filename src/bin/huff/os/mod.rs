@@ -5,9 +5,8 @@ mod unix;
 #[cfg(windows)]
 mod windows;
 
-use std::fs::{self, File, FileTimes, Metadata};
 use std::io;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 #[cfg(unix)]
 pub use unix::*;
@@ -33,27 +32,53 @@ pub enum FileKind {
     Disk,
 }
 
-/// Who may use a new file.
+/// Who may use a new file or folder.
 #[derive(Clone, Copy)]
 pub enum Access {
     Owner,
-    /// Whoever may use a file that the shell's `>` makes in the same folder.
+    /// Whoever may use what the shell's `>` or `mkdir` makes in the same folder.
     Usual,
 }
 
-/// Renames by way of a hard link, which fails if the name is taken.
-fn link_unless_taken(from: &Path, to: &Path) -> io::Result<()> {
-    match fs::hard_link(from, to) {
-        Ok(()) => fs::remove_file(from),
-        Err(_) if to.symlink_metadata().is_ok() => Err(io::ErrorKind::AlreadyExists.into()),
-        // Without hard links either, the look just taken is the best that can be done.
-        Err(_) => fs::rename(from, to),
+/// What a name stands for if it is a symbolic link.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Links {
+    /// What the link leads to.
+    Follow,
+    /// The link itself.
+    Keep,
+}
+
+/// A path that starts at an open folder, as for `openat`.
+#[derive(Clone)]
+pub struct PathAt {
+    base: FolderHandle,
+    path: PathBuf,
+}
+
+impl FolderHandle {
+    pub fn at(&self, path: impl Into<PathBuf>) -> PathAt {
+        PathAt { base: self.clone(), path: path.into() }
     }
 }
 
-/// A file system that cannot store the times is no failure.
-fn copy_times(from: &Metadata, to: &File) {
-    if let (Ok(accessed), Ok(modified)) = (from.accessed(), from.modified()) {
-        let _ = to.set_times(FileTimes::new().set_accessed(accessed).set_modified(modified));
+impl PathAt {
+    /// Another name in the same folder.
+    pub fn sibling(&self, name: &str) -> Self {
+        self.base.at(folder_of(&self.path).join(name))
     }
+
+    /// Renames by way of a hard link, which fails if the name is taken.
+    fn rename_by_link(&self, to: &Self) -> io::Result<()> {
+        match self.hard_link(to) {
+            Ok(()) => self.remove(),
+            Err(_) if to.stat(Links::Keep).is_ok() => Err(io::ErrorKind::AlreadyExists.into()),
+            // Without hard links either, the look just taken is the best that can be done.
+            Err(_) => self.rename(to),
+        }
+    }
+}
+
+pub fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }

@@ -1,18 +1,20 @@
 //! The owner, mode and times of what huff creates. A file system that cannot store them is no
 //! failure.
 
-use std::fs::{DirBuilder, File, Metadata, Permissions};
-use std::io;
-use std::os::unix::fs::{DirBuilderExt, MetadataExt, OpenOptionsExt, PermissionsExt, fchown};
+use std::fs::{File, Permissions};
+use std::os::unix::fs::{PermissionsExt, fchown};
 use std::path::Path;
 
-use super::Stat;
+use rustix::fs::{Access, AtFlags, accessat, futimens};
+use rustix::io::Errno;
+
 use super::rights::{Rights, SET_GROUP, SET_USER};
+use super::{FolderHandle, Stat};
 use crate::os::FileKind;
 
 /// What an input passes on to its output.
 pub struct Attributes {
-    metadata: Metadata,
+    stat: Stat,
     rights: Rights,
 }
 
@@ -25,16 +27,35 @@ pub struct NewOwner {
 
 impl Attributes {
     pub fn of(file: &File, stat: &Stat) -> Self {
-        Self { metadata: stat.0.clone(), rights: Rights::of_file(file, stat) }
+        Self { stat: stat.clone(), rights: Rights::of_file(file, stat) }
     }
 
     /// Gives `file`, which was created as `stat`, everything but the owner.
     pub fn give_to(&self, file: &File, stat: &Stat) -> Option<NewOwner> {
-        crate::os::copy_times(&self.metadata, file);
-        let (user, mode) = (self.metadata.uid(), join_group(file, stat, &self.rights));
-        let new_owner = (user != stat.0.uid()).then_some(NewOwner { user, mode });
+        let _ = futimens(file, &self.stat.times());
+        let (user, mode) = (self.stat.0.st_uid, join_group(file, stat, &self.rights));
+        let new_owner = (user != stat.0.st_uid).then_some(NewOwner { user, mode });
         set_mode(file, if new_owner.is_some() { mode & !SET_USER } else { mode });
         new_owner
+    }
+
+    /// Gives a folder that huff has just created the owner, the group and the mode, with all rights
+    /// for the owner. Files often rely on their folder to keep others out.
+    pub fn give_to_folder(&self, handle: &FolderHandle) {
+        let (Some(folder), Ok(stat)) = (handle.0.as_deref(), handle.stat()) else { return };
+        // Whoever owns the folder above may have moved another one to the name, to be given it.
+        if !handle.entries().is_ok_and(|entries| entries.is_empty()) {
+            return;
+        }
+        let (user, creator) = (self.stat.0.st_uid, stat.0.st_uid);
+        set_mode(folder, join_group(folder, &stat, &self.rights) | 0o700);
+        if user != creator && fchown(folder, Some(user), None).is_ok() {
+            // The right to give a folder away need not come with the right to fill it then.
+            let to_fill = Access::WRITE_OK | Access::EXEC_OK;
+            if accessat(folder, ".", to_fill, AtFlags::EACCESS) == Err(Errno::ACCESS) {
+                let _ = fchown(folder, Some(creator), None);
+            }
+        }
     }
 }
 
@@ -43,7 +64,7 @@ impl NewOwner {
         let _ = fchown(file, Some(self.user), None);
         // A change of owner clears the set-ID bits.
         let has_set_id = self.mode & (SET_USER | SET_GROUP) != 0;
-        if has_set_id && file.metadata().is_ok_and(|now| now.uid() == self.user) {
+        if has_set_id && Stat::of_file(file).is_ok_and(|now| now.0.st_uid == self.user) {
             set_mode(file, self.mode);
         }
     }
@@ -62,21 +83,9 @@ pub fn give_usual_rights(file: &File, model: &File, replaced: &Path) {
     set_mode(file, usual.mode & limit);
 }
 
-/// Creates a folder that its owner can fill, and that is as closed to others as `model`. Files
-/// often rely on their folder for that.
-pub fn create_folder_like(path: &Path, model: &Path) -> io::Result<()> {
-    let rights = Rights::of_path(model, &Stat::of_target(model)?);
-    DirBuilder::new().mode(0o700).create(path)?;
-    let flags = libc::O_DIRECTORY | libc::O_NOFOLLOW;
-    if let Ok(folder) = File::options().read(true).custom_flags(flags).open(path) {
-        set_mode(&folder, join_group(&folder, &Stat::of_file(&folder)?, &rights) | 0o700);
-    }
-    Ok(())
-}
-
 /// Moves `file` to the group of `rights` if that is allowed, and returns the mode that suits it.
 fn join_group(file: &File, stat: &Stat, rights: &Rights) -> u32 {
-    if stat.0.gid() == rights.group {
+    if stat.0.st_gid == rights.group {
         return rights.mode_for_copy(file, stat);
     }
     let _ = fchown(file, None, Some(rights.group));

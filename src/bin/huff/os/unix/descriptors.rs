@@ -61,6 +61,11 @@ pub fn wait_until_readable(file: &File, limit: Duration) -> io::Result<bool> {
     Ok(fcntl_getfl(file)? & OFlags::RWMODE == OFlags::WRONLY)
 }
 
+/// How many bytes a pipe or a socket holds for its reader.
+pub fn waiting_len(pipe: &File) -> Option<usize> {
+    rustix::io::ioctl_fionread(pipe).ok()?.try_into().ok()
+}
+
 pub fn wait_until_writable(file: &File) -> io::Result<()> {
     poll(&mut [PollFd::new(file, PollFlags::OUT)], None)?;
     Ok(())

@@ -5,6 +5,7 @@
 mod attributes;
 mod descriptors;
 mod files;
+mod folders;
 mod inherited;
 mod limits;
 mod rights;
@@ -15,6 +16,7 @@ mod terminal;
 pub use attributes::*;
 pub use descriptors::*;
 pub use files::*;
+pub use folders::*;
 pub use limits::*;
 pub use signals::{RemoveOnSignal, create_temporary, handle_signals};
 pub use stat::*;

@@ -1,7 +1,6 @@
 //! Who may use a file, and the modes that give nobody more than that.
 
 use std::fs::File;
-use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 
 use super::Stat;
@@ -40,14 +39,14 @@ impl Rights {
 
     /// An `acl` that could not be read may shut anybody out.
     fn new(stat: &Stat, acl: Option<Vec<u8>>) -> Self {
-        let mode = stat.0.mode() & if acl.is_some() { 0o7777 } else { 0o7700 };
-        Self { mode, group: stat.0.gid(), acl: parse(&acl.unwrap_or_default()) }
+        let mode = stat.mode() & if acl.is_some() { 0o7777 } else { 0o7700 };
+        Self { mode, group: stat.0.st_gid, acl: parse(&acl.unwrap_or_default()) }
     }
 
     /// The mode for a new `file`, which may have the same ACL from the same folder.
     pub fn mode_for_copy(&self, file: &File, stat: &Stat) -> u32 {
         let is_alike = !self.acl.is_empty() && self.has_classes_of(&Self::of_file(file, stat));
-        if is_alike { self.mode } else { self.mode_for(stat.0.gid()) }
+        if is_alike { self.mode } else { self.mode_for(stat.0.st_gid) }
     }
 
     /// Whether each bit of a mode applies to the same people in both.

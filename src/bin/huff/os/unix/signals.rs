@@ -1,9 +1,10 @@
 //! Removes the temporary files when a signal ends the process.
 
-use std::ffi::{CStr, CString, c_char, c_int};
+use std::ffi::{CString, c_int};
 use std::fs::File;
+use std::os::fd::{AsFd, AsRawFd};
 use std::os::unix::ffi::OsStrExt;
-use std::path::Path;
+use std::sync::Arc;
 use std::sync::atomic::Ordering::SeqCst;
 use std::sync::atomic::{AtomicBool, AtomicPtr, AtomicUsize};
 use std::{io, mem, ptr};
@@ -14,14 +15,20 @@ use libc::{
 use rustix::fs::{Mode, OFlags};
 use rustix::io::Errno;
 
-use super::inherited;
-use crate::os::{Access, MAX_TEMPORARIES};
+use super::{FolderHandle, inherited};
+use crate::os::{Access, MAX_TEMPORARIES, PathAt};
 
 const FATAL: [c_int; 10] =
     [SIGHUP, SIGINT, SIGQUIT, SIGABRT, SIGPIPE, SIGALRM, SIGTERM, SIGUSR1, SIGUSR2, SIGXCPU];
 
-/// The path of a file to remove, or null.
-type Slot = AtomicPtr<c_char>;
+/// A [`PathAt`] that a handler can use without allocating.
+struct RawPath {
+    base: FolderHandle,
+    path: CString,
+}
+
+/// A file to remove, or null.
+type Slot = AtomicPtr<RawPath>;
 
 static SLOTS: [Slot; MAX_TEMPORARIES] = [const { Slot::new(ptr::null_mut()) }; MAX_TEMPORARIES];
 
@@ -49,8 +56,8 @@ extern "C" fn clean_up_and_die(signal: c_int) {
         unsafe { libc::poll(ptr::null_mut(), 0, 1) };
     }
     for path in SLOTS.iter().map(|slot| slot.load(SeqCst)).filter(|path| !path.is_null()) {
-        // SAFETY: `path` is a C string, which is not freed once `IS_DYING` is set.
-        unsafe { libc::unlink(path) };
+        // SAFETY: `path` is not freed, nor its folder closed, once `IS_DYING` is set.
+        unsafe { libc::unlinkat((*path).base.as_fd().as_raw_fd(), (*path).path.as_ptr(), 0) };
     }
     // SAFETY: the default action runs no code, and the calls take no pointers.
     unsafe {
@@ -85,12 +92,13 @@ fn change_mask(how: c_int, set: &libc::sigset_t) -> libc::sigset_t {
 /// While this lives, a fatal signal removes a file.
 pub struct RemoveOnSignal {
     slot: &'static Slot,
-    _path: CString,
+    _path: Arc<RawPath>,
 }
 
 /// Creates a file under a name that must be free.
-pub fn create_temporary(path: &Path, access: Access) -> io::Result<(File, RemoveOnSignal)> {
-    let path = CString::new(path.as_os_str().as_bytes())?;
+pub fn create_temporary(at: &PathAt, access: Access) -> io::Result<(File, RemoveOnSignal)> {
+    let path = CString::new(at.path.as_os_str().as_bytes())?;
+    let path = Arc::new(RawPath { base: at.base.clone(), path });
     // A handler on this thread would wait for itself.
     let mask = change_mask(libc::SIG_BLOCK, &set_of(&FATAL));
     CREATING.fetch_add(1, SeqCst);
@@ -103,8 +111,8 @@ pub fn create_temporary(path: &Path, access: Access) -> io::Result<(File, Remove
 }
 
 /// Allocates nothing, since the handler that waits for it may have interrupted the allocator.
-fn create(path: &CStr, access: Access) -> Result<(File, &'static Slot), Errno> {
-    let pointer = path.as_ptr().cast_mut();
+fn create(at: &RawPath, access: Access) -> Result<(File, &'static Slot), Errno> {
+    let pointer = ptr::from_ref(at).cast_mut();
     let take =
         |slot: &&Slot| slot.compare_exchange(ptr::null_mut(), pointer, SeqCst, SeqCst).is_ok();
     let slot = SLOTS.iter().find(take).ok_or(Errno::MFILE)?;
@@ -113,7 +121,7 @@ fn create(path: &CStr, access: Access) -> Result<(File, &'static Slot), Errno> {
         Access::Owner => 0o600,
         Access::Usual => 0o666,
     });
-    let file = rustix::io::retry_on_intr(|| rustix::fs::open(path, flags, mode));
+    let file = rustix::io::retry_on_intr(|| rustix::fs::openat(&at.base, &at.path, flags, mode));
     Ok((file.inspect_err(|_| slot.store(ptr::null_mut(), SeqCst))?.into(), slot))
 }
 

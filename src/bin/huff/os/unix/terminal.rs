@@ -25,3 +25,10 @@ pub fn enable_colour() -> bool {
 pub fn write_to_console(_: &File, _text: &[u8]) -> Option<io::Result<()>> {
     None
 }
+
+/// Whether standard error is the terminal of a shell that has given it to another job, or to itself.
+pub fn is_in_background() -> bool {
+    // SAFETY: the calls only look, and take no pointers.
+    let (foreground, own) = unsafe { (libc::tcgetpgrp(libc::STDERR_FILENO), libc::getpgrp()) };
+    foreground > 0 && foreground != own
+}

@@ -46,3 +46,8 @@ pub fn write_to_console(file: &File, text: &[u8]) -> Option<io::Result<()>> {
         Ok(())
     }))
 }
+
+/// A console has no jobs.
+pub fn is_in_background() -> bool {
+    false
+}

@@ -1,10 +1,10 @@
-//! Opening, renaming and syncing files, and what passes from an input to its output.
+//! Opening and syncing files, and what passes from an input to its output.
 
-use std::fs::{File, Metadata, Permissions};
+use std::fs::{File, FileTimes, Metadata, Permissions};
 use std::io;
 use std::path::Path;
 
-use super::Stat;
+use super::{FolderHandle, Stat};
 
 /// The times, and whether the file is read-only.
 pub struct Attributes(Option<Metadata>);
@@ -19,9 +19,15 @@ impl Attributes {
 
     pub fn give_to(&self, file: &File, _: &Stat) -> Option<NewOwner> {
         let metadata = self.0.as_ref()?;
-        crate::os::copy_times(metadata, file);
+        // A file system that cannot store the times is no failure.
+        if let (Ok(accessed), Ok(modified)) = (metadata.accessed(), metadata.modified()) {
+            let _ = file.set_times(FileTimes::new().set_accessed(accessed).set_modified(modified));
+        }
         Some(metadata.permissions()).filter(Permissions::readonly).map(NewOwner)
     }
+
+    /// Every folder inherits its rights from the one above.
+    pub fn give_to_folder(&self, _: &FolderHandle) {}
 }
 
 impl NewOwner {
@@ -33,27 +39,10 @@ impl NewOwner {
 /// Every file inherits its rights from its folder.
 pub fn give_usual_rights(_file: &File, _model: &File, _replaced: &Path) {}
 
-pub fn create_folder_like(path: &Path, _model: &Path) -> io::Result<()> {
-    std::fs::create_dir(path)
-}
-
-pub fn open_found(path: &Path) -> io::Result<File> {
-    File::open(path)
-}
-
 pub fn open_in_place(path: &Path) -> io::Result<File> {
     File::options().write(true).open(path)
 }
 
-pub fn rename_unless_taken(from: &Path, to: &Path) -> io::Result<()> {
-    crate::os::link_unless_taken(from, to)
-}
-
 pub fn sync(file: &File) -> io::Result<()> {
     file.sync_all()
-}
-
-/// A folder cannot be opened as a file here.
-pub fn sync_folder(_: &Path, _member: Option<&File>) -> io::Result<()> {
-    Ok(())
 }

@@ -58,6 +58,11 @@ fn is_empty_pipe(file: &File) -> bool {
     is_pipe != 0 && len == 0
 }
 
+/// No pipe drops bytes here, so there is no need to know.
+pub fn waiting_len(_: &File) -> Option<usize> {
+    None
+}
+
 pub fn wait_until_writable(_: &File) -> io::Result<()> {
     thread::sleep(NAP);
     Ok(())

@@ -4,12 +4,14 @@
 
 mod console;
 mod files;
+mod folders;
 mod handles;
 mod signals;
 mod stat;
 
 pub use console::*;
 pub use files::*;
+pub use folders::*;
 pub use handles::*;
 pub use signals::*;
 pub use stat::*;

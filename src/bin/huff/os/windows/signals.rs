@@ -1,20 +1,20 @@
 //! Removes the temporary files when Ctrl-C, Ctrl-Break or a console that closes ends the process.
 
 use std::fs::{self, File};
-use std::path::{Path, PathBuf};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::path::PathBuf;
+use std::sync::{Mutex, MutexGuard};
 use std::{io, mem};
 
 use windows_sys::Win32::Foundation::{FALSE, TRUE};
 use windows_sys::Win32::System::Console::SetConsoleCtrlHandler;
 use windows_sys::core::BOOL;
 
-use crate::os::Access;
+use crate::os::{Access, PathAt};
 
 static TEMPORARIES: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
 fn temporaries() -> MutexGuard<'static, Vec<PathBuf>> {
-    TEMPORARIES.lock().unwrap_or_else(PoisonError::into_inner)
+    crate::lock(&TEMPORARIES)
 }
 
 pub fn handle_signals() {
@@ -38,11 +38,11 @@ extern "system" fn clean_up(_event: u32) -> BOOL {
 pub struct RemoveOnSignal(PathBuf);
 
 /// Creates a file under a name that must be free. It inherits its rights from its folder.
-pub fn create_temporary(path: &Path, _: Access) -> io::Result<(File, RemoveOnSignal)> {
-    let mut paths = temporaries();
-    let file = File::create_new(path)?;
-    paths.push(path.into());
-    Ok((file, RemoveOnSignal(path.into())))
+pub fn create_temporary(at: &PathAt, _: Access) -> io::Result<(File, RemoveOnSignal)> {
+    let (path, mut paths) = (at.whole(), temporaries());
+    let file = File::create_new(&path)?;
+    paths.push(path.clone());
+    Ok((file, RemoveOnSignal(path)))
 }
 
 impl Drop for RemoveOnSignal {

@@ -1,6 +1,6 @@
 //! What a name or an open file is, and which one.
 
-use std::fs::{File, Metadata};
+use std::fs::{File, FileType, Metadata};
 use std::io;
 use std::os::windows::fs::OpenOptionsExt;
 use std::path::{self, Component, Path, Prefix};
@@ -44,11 +44,7 @@ impl Stat {
             return Ok(Self { kind: FileKind::Disk, details: None });
         };
         let metadata = file.metadata()?;
-        let kind = match metadata.file_type() {
-            it if it.is_symlink() => FileKind::Link,
-            it if it.is_dir() => FileKind::Folder,
-            _ => FileKind::File,
-        };
+        let kind = kind_of(metadata.file_type());
         let id =
             FileId { volume: information.volume_serial_number(), index: information.file_index() };
         let hard_links = information.number_of_links();
@@ -88,14 +84,23 @@ impl Stat {
         self.details.as_ref().map_or(0, |details| details.metadata.len())
     }
 
-    pub fn hard_links(&self) -> u64 {
-        self.details.as_ref().map_or(1, |details| details.hard_links)
+    pub fn has_other_names(&self) -> bool {
+        self.details.as_ref().is_some_and(|details| details.hard_links > 1)
     }
 
     pub fn is_unchanged_since(&self, before: &Self) -> bool {
         let modified = |stat: &Self| stat.details.as_ref()?.metadata.modified().ok();
         let state = |stat: &Self| (stat.id(), stat.len(), modified(stat));
         state(self) == state(before)
+    }
+}
+
+/// Of what is in a file system.
+pub(super) fn kind_of(file_type: FileType) -> FileKind {
+    match file_type {
+        it if it.is_symlink() => FileKind::Link,
+        it if it.is_dir() => FileKind::Folder,
+        _ => FileKind::File,
     }
 }
 

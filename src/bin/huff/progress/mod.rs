@@ -1,5 +1,7 @@
 //! The progress bar.
 
+mod status_line;
+
 use std::io::{self, IsTerminal};
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
@@ -7,6 +9,7 @@ use std::sync::{Arc, Once};
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressFinish, ProgressStyle};
+use status_line::StatusLine;
 
 /// Work that is over sooner than this shows nothing.
 const DELAY: Duration = Duration::from_millis(500);
@@ -81,7 +84,11 @@ impl Progress {
             return;
         }
         if !shown.is_completed() && bar.elapsed() >= DELAY {
-            shown.call_once(|| bar.set_draw_target(ProgressDrawTarget::stderr_with_hz(10)));
+            shown.call_once(|| {
+                if let Some(line) = StatusLine::new() {
+                    bar.set_draw_target(ProgressDrawTarget::term_like_with_hz(Box::new(line), 10));
+                }
+            });
         }
         bar.inc(len);
     }
