@@ -225,6 +225,9 @@ fn help_manual_and_completions() {
     }
     let help = sandbox.text("huff test --help");
     assert!(help.contains("--force") && !help.contains("output"), "{help}");
+    for help in [help, sandbox.text("huff decompress --help")] {
+        assert!(["-1", "-2", "-9"].iter().all(|level| !help.contains(level)), "{help}");
+    }
     assert_eq!(sandbox.text("huff -V"), concat!("huff ", env!("CARGO_PKG_VERSION"), "\n"));
     let page = sandbox.text("huff man");
     assert!(page.contains(".TH huff 1") && page.contains(".SS huff explain"));

@@ -11,6 +11,8 @@ use crate::sandbox::{Sandbox, feed, large, small, wait_for};
 
 const CLEAR_LINE: &str = "\r\x1b[2K";
 const CLEAR_BELOW: &str = "\r\x1b[0J";
+const NO_WRAP: &str = "\x1b[?7l";
+const WRAP: &str = "\x1b[?7h";
 
 /// A script whose standard error is a terminal.
 struct Terminal {
@@ -145,9 +147,9 @@ fn the_bar_clears_what_a_narrower_terminal_has_folded() {
     let screen = terminal.finish().1;
     let (wide, narrow) = screen.split_once(CLEAR_BELOW).unwrap();
     // The cursor waits at the start of the line, which stays in reach however that is folded.
-    assert!(wide.ends_with(" left\r"), "{wide:?}");
-    let width = |line: &str| line.trim_end().chars().count();
-    let widths = [wide, narrow].map(|it| it.split(CLEAR_LINE).map(width).max().unwrap());
+    assert!(wide.ends_with(&format!(" left{WRAP}\r")), "{wide:?}");
+    let width = |drawing: &str| Some(drawing.split_once(WRAP)?.0.chars().count());
+    let widths = [wide, narrow].map(|it| it.split(NO_WRAP).filter_map(width).max().unwrap());
     assert!(matches!(widths, [119, 50..60]), "{widths:?}");
 }
 

@@ -61,7 +61,7 @@ pub struct Cli {
 }
 
 const ACTIONS: &[&str] = &["compress", "decompress", "test", "list"];
-const FOR_COMPRESSION: &[&str] = &["fast", "best", "plain", "flush_timeout", "no_name"];
+const FOR_COMPRESSION: &[&str] = &["fast", "standard", "best", "plain", "flush_timeout", "no_name"];
 const FOR_DECOMPRESSION: &[&str] = &["offset", "length", "no_sparse", "pass_through"];
 const FOR_OUTPUTS: &[&str] = &["stdout", "output", "output_dir", "multiple", "keep", "rm"];
 

@@ -53,8 +53,9 @@ impl TermLike for StatusLine {
             _ => self.terminal.clear_line()?,
         }
         if !text.is_empty() {
-            self.terminal.write_str(&console::truncate_str(text.trim_end(), width.into(), ""))?;
-            self.terminal.write_str("\r")?;
+            // A terminal may have narrowed some time before it says so.
+            let text = console::truncate_str(text.trim_end(), width.into(), "");
+            self.terminal.write_str(&(os::without_wrapping(&text) + "\r"))?;
             *drawn_at = Some(width);
         }
         self.terminal.flush()

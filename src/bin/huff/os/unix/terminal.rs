@@ -26,7 +26,12 @@ pub fn write_to_console(_: &File, _text: &[u8]) -> Option<io::Result<()>> {
     None
 }
 
-/// Whether standard error is the terminal of a shell that has given it to another job, or to itself.
+/// `text` in a form that a terminal cuts off at its edge.
+pub fn without_wrapping(text: &str) -> String {
+    format!("\x1b[?7l{text}\x1b[?7h")
+}
+
+/// Whether standard error is a terminal that the shell has taken back, or given to another job.
 pub fn is_in_background() -> bool {
     // SAFETY: the calls only look, and take no pointers.
     let (foreground, own) = unsafe { (libc::tcgetpgrp(libc::STDERR_FILENO), libc::getpgrp()) };

@@ -51,3 +51,8 @@ pub fn write_to_console(file: &File, text: &[u8]) -> Option<io::Result<()>> {
 pub fn is_in_background() -> bool {
     false
 }
+
+/// An older console would show the escape sequences for this.
+pub fn without_wrapping(text: &str) -> String {
+    text.into()
+}
