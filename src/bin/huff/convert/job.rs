@@ -1,6 +1,6 @@
 //! All that is done with one input.
 
-use std::io::{self, Read, Seek, Write};
+use std::io::{self, Seek, Write};
 use std::time::Instant;
 
 use anyhow::{Context, Result, anyhow};
@@ -9,6 +9,7 @@ use huffpack::{Codec, Defect};
 use super::figures::{Figures, Transfer};
 use super::lineup::Ticket;
 use super::messages::Messages;
+use super::pass_through::decompress_or_copy;
 use crate::args::{Action, Conversion};
 use crate::files::{
     Content, Destination, Destinations, Durability, Footprint, Guard, Input, Location, Origin,
@@ -210,31 +211,4 @@ fn is_compressed_already(input: &Input) -> bool {
         .path()
         .filter(|&it| input.is_regular() && Content::of_name(it) == Content::Compressed);
     path.is_some_and(|path| matches!(Content::of_file(path), Ok(Some(Content::Compressed))))
-}
-
-fn decompress_or_copy(
-    codec: &Codec,
-    input: &mut Input,
-    mut output: impl Write + Send,
-) -> huffpack::Result<Transfer> {
-    use huffpack::Error::{Read, Write};
-
-    let start = input.read_start().map_err(|source| Read { source, offset: 0 })?;
-    let mut whole = start.chain(input);
-    if Content::of_start(&start) == Content::Compressed {
-        return codec.decompress_stream(whole, output).map(Transfer::Coded);
-    }
-    // `io::copy` would not tell which side failed.
-    let (mut buffer, mut offset) = (vec![0; 128 << 10], 0);
-    loop {
-        match whole.read(&mut buffer) {
-            Ok(0) => return Ok(Transfer::Copied(offset)),
-            Ok(len) => {
-                output.write_all(&buffer[..len]).map_err(|source| Write { source, offset })?;
-                offset += len as u64;
-            }
-            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-            Err(source) => return Err(Read { source, offset }),
-        }
-    }
 }

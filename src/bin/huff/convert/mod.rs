@@ -4,6 +4,7 @@ mod figures;
 mod job;
 mod lineup;
 mod messages;
+mod pass_through;
 mod schedule;
 
 use std::io::{self, IsTerminal};

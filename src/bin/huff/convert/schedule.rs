@@ -51,7 +51,7 @@ pub fn run(converter: &Converter, operands: &Operands, codec: &Codec) -> Status 
     loop {
         schedule.admission().started = 1;
         thread::scope(|scope| schedule.work(scope));
-        let Some(Job { origin, ticket }) = schedule.admission().held.take() else { break };
+        let Some(FileJob { origin, ticket }) = schedule.admission().held.take() else { break };
         let messages = converter.convert(&origin, codec, &ticket);
         if let Some(progress) = converter.progress.filter(|_| operands.is_single()) {
             progress.end();
@@ -61,7 +61,7 @@ pub fn run(converter: &Converter, operands: &Operands, codec: &Codec) -> Status 
     lineup.status()
 }
 
-struct Job<'a> {
+struct FileJob<'a> {
     origin: Origin,
     ticket: Ticket<'a>,
 }
@@ -86,27 +86,27 @@ struct Admission<'a> {
     /// How many threads have been started, or tried, counting the first.
     started: usize,
     /// The job that has to run alone. No other begins until it has.
-    held: Option<Job<'a>>,
+    held: Option<FileJob<'a>>,
 }
 
 impl<'a> Schedule<'a> {
     /// Runs jobs side by side with other threads, until one is held or there are no more.
     fn work<'scope>(&'scope self, scope: &'scope Scope<'scope, '_>) {
         let codec = self.codec.clone().with_threads(NonZeroUsize::MIN);
-        while let Some(Job { origin, ticket }) = self.next_job(scope) {
+        while let Some(FileJob { origin, ticket }) = self.next_job(scope) {
             let messages = self.converter.convert(&origin, &codec, &ticket);
             ticket.leave(messages);
         }
     }
 
-    fn next_job<'scope>(&'scope self, scope: &'scope Scope<'scope, '_>) -> Option<Job<'a>> {
+    fn next_job<'scope>(&'scope self, scope: &'scope Scope<'scope, '_>) -> Option<FileJob<'a>> {
         let (admission, this_thread) = (&mut *self.admission(), thread::current().id());
         admission.running.retain(|&(thread, _)| thread != this_thread);
         if admission.held.is_some() {
             return None;
         }
         let origin = admission.visits.find_map(|visit| self.origin_of(visit))?;
-        let job = Job { origin, ticket: self.lineup.join() };
+        let job = FileJob { origin, ticket: self.lineup.join() };
         let Some(footprint) = self.admit(&job.origin, admission) else {
             admission.held = Some(job);
             return None;

@@ -1,4 +1,4 @@
-//! Whether two names are one file. Nothing else compares files, or their names.
+//! Whether two names are one file. Nothing else in huff decides that.
 //!
 //! A file is known in two ways. Its ID is the same under every spelling, link and descriptor, but
 //! a file that is yet to be written has none, and one that is replaced gets another. Its name in
@@ -45,6 +45,11 @@ impl Identity {
     pub fn is(&self, other: &Self) -> bool {
         (self.id.is_some() && self.id == other.id)
             || (self.name.is_some() && self.name == other.name)
+    }
+
+    /// The same for two files that are there to be looked at.
+    pub fn are_one(a: &Stat, b: &Stat) -> bool {
+        Self::of(a).is(&Self::of(b))
     }
 
     /// Whether work on the one could affect the other, on any file system.

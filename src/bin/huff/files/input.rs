@@ -187,7 +187,9 @@ impl ClosedInput {
         let file = self.address.reach().with_context(failed)?;
         let now = file.stat(Links::Keep).with_context(failed)?;
         ensure!(
-            now.is_unchanged_since(&self.stat) && self.position == Some(now.len()),
+            Identity::are_one(&now, &self.stat)
+                && now.is_unchanged_since(&self.stat)
+                && self.position == Some(now.len()),
             "{name}: changed while it was read, so it is kept; the output may lack the change"
         );
         file.remove().with_context(failed)

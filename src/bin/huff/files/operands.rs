@@ -8,7 +8,7 @@ use anyhow::Error;
 use super::address::folders_from;
 use super::folder::Folder;
 use super::identity::FileSet;
-use super::walk::{Walk, WalkRules};
+use super::walk::{FolderWalk, WalkRules};
 use super::{Address, Content, Destinations, Identity, Input, Location};
 use crate::os::{self, FileKind, Links, Stat, folder_of};
 
@@ -76,7 +76,9 @@ impl<'a> Operands<'a> {
         self.locations.iter().flat_map(|location| {
             let root = location.path().filter(|path| self.recursive && path.is_dir());
             let itself = root.is_none().then(|| Visit::Input(Origin::Operand(location.clone())));
-            itself.into_iter().chain(root.into_iter().flat_map(|root| Walk::new(root, &self.rules)))
+            itself
+                .into_iter()
+                .chain(root.into_iter().flat_map(|root| FolderWalk::new(root, &self.rules)))
         })
     }
 
@@ -161,7 +163,7 @@ impl<'a> Operands<'a> {
 
     /// The same for an open file. Its names are not known, so this has to do the walks.
     pub(super) fn walk_finds(&self, file: &Stat) -> bool {
-        let is_file = |stat: Stat| Identity::of(&stat).is(&Identity::of(file));
+        let is_file = |stat: Stat| Identity::are_one(&stat, file);
         let finds = |visit| match visit {
             Visit::Input(Origin::Found { address, .. }) => {
                 address.stat(Links::Keep).is_ok_and(is_file)

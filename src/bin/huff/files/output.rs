@@ -81,15 +81,14 @@ impl Output {
                 new.address.path().file_name() == usual.path().file_name()
                     || occupant
                         .zip(new.target.stat(Links::Keep).ok())
-                        .is_some_and(|(a, b)| Identity::of(&a).is(&Identity::of(&b)))
+                        .is_some_and(|(a, b)| Identity::are_one(&a, &b))
             }
             Way::InPlace { .. } => occupant.is_some_and(|it| self.is(&it)),
         }
     }
 
     fn is(&self, file: &Stat) -> bool {
-        Stat::of_file(self.writer.file())
-            .is_ok_and(|own| Identity::of(&own).is(&Identity::of(file)))
+        Stat::of_file(self.writer.file()).is_ok_and(|own| Identity::are_one(&own, file))
     }
 
     /// Completes the output.

@@ -37,7 +37,7 @@ impl WalkRules {
 }
 
 /// It holds no descriptor of its own, however deep it is.
-pub struct Walk<'a> {
+pub struct FolderWalk<'a> {
     rules: &'a WalkRules,
     root: &'a Path,
     stage: WalkStage,
@@ -62,7 +62,7 @@ struct WalkLevel {
     entries: vec::IntoIter<(OsString, FileKind)>,
 }
 
-impl<'a> Walk<'a> {
+impl<'a> FolderWalk<'a> {
     pub fn new(root: &'a Path, rules: &'a WalkRules) -> Self {
         let stage = WalkStage::Ahead;
         Self { rules, root, stage, levels: Vec::new(), has_visited: false, passed: 0 }
@@ -171,7 +171,7 @@ impl<'a> Walk<'a> {
     }
 }
 
-impl Iterator for Walk<'_> {
+impl Iterator for FolderWalk<'_> {
     type Item = Visit;
 
     fn next(&mut self) -> Option<Visit> {

@@ -59,7 +59,7 @@ impl Stat {
     /// The time of the last change shows even a write whose author set the modification time back.
     pub fn is_unchanged_since(&self, before: &Self) -> bool {
         let times = |it: &fs::Stat| (it.st_mtime, it.st_mtime_nsec, it.st_ctime, it.st_ctime_nsec);
-        let state = |stat: &Self| (stat.id(), stat.len(), times(&stat.0));
+        let state = |stat: &Self| (stat.len(), times(&stat.0));
         state(self) == state(before)
     }
 

@@ -90,7 +90,7 @@ impl Stat {
 
     pub fn is_unchanged_since(&self, before: &Self) -> bool {
         let modified = |stat: &Self| stat.details.as_ref()?.metadata.modified().ok();
-        let state = |stat: &Self| (stat.id(), stat.len(), modified(stat));
+        let state = |stat: &Self| (stat.len(), modified(stat));
         state(self) == state(before)
     }
 }
