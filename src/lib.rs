@@ -35,6 +35,7 @@ mod error;
 pub mod huffman;
 mod kernel;
 mod predict;
+mod recover;
 mod segment;
 mod stream;
 
@@ -42,7 +43,8 @@ pub use block::Mode;
 pub use codec::Codec;
 pub use error::{Defect, Error, Result};
 pub use kernel::Kernel;
-pub use stream::{Condition, Decoder, Encoder, Finding, Recovery, Summary, Survey, list};
+pub use recover::{Condition, Recovery};
+pub use stream::{Decoder, Encoder, Finding, Summary, Survey, list};
 
 /// [`Codec::compress`] with the default settings.
 pub fn compress(input: &[u8]) -> Vec<u8> {

@@ -7,7 +7,6 @@ mod findings;
 mod frame_reader;
 mod frame_writer;
 mod pipeline;
-mod recover;
 mod slices;
 mod stop;
 mod summary;
@@ -16,11 +15,11 @@ mod threads;
 pub use adapters::{Decoder, Encoder};
 pub use decompress::list;
 pub use findings::Finding;
-pub use recover::{Condition, Recovery};
+pub(crate) use pipeline::flush;
 pub use summary::{Summary, Survey};
 
 /// No text starts with 0x8F: it cannot in UTF-8, and is no character in Latin-1 or Windows-1252.
-const MAGIC: [u8; 4] = *b"\x8fHUF";
+pub(crate) const MAGIC: [u8; 4] = *b"\x8fHUF";
 
 /// The magic number and the version.
-const FRAME_HEADER_LEN: usize = MAGIC.len() + 1;
+pub(crate) const FRAME_HEADER_LEN: usize = MAGIC.len() + 1;

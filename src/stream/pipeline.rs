@@ -258,7 +258,7 @@ pub(super) fn write_block(writer: &mut impl Write, bytes: &[u8], offset: u64) ->
 }
 
 /// Flushes, and tries again if interrupted.
-pub(super) fn flush(writer: &mut impl Write) -> io::Result<()> {
+pub(crate) fn flush(writer: &mut impl Write) -> io::Result<()> {
     loop {
         match writer.flush() {
             Err(error) if error.kind() == io::ErrorKind::Interrupted => {}

@@ -31,7 +31,8 @@ fn check_as_log(bytes: &[u8]) {
     let bytes: Vec<u8> = bytes.iter().copied().filter(|&byte| byte != 0).collect();
     let mut rng =
         Rng::with_seed(bytes.iter().fold(0, |seed, &byte| seed * 31 % (1 << 56) + u64::from(byte)));
-    let sample = Sample::flushed(bytes.split_inclusive(|&byte| byte == b'\n').map(Vec::from));
+    let lines = bytes.split_inclusive(|&byte| byte == b'\n').map(Vec::from);
+    let sample = Sample::flushed(&huffpack::Codec::new(), lines);
     let mut file = sample.packed.clone();
     for _ in 0..rng.usize(1..4) {
         let (kind, start) = (Kind::ALL[rng.usize(..Kind::ALL.len())], rng.usize(..=file.len()));

@@ -1,8 +1,8 @@
 //! Intact bodies that happen to hold headers, as those of sparse data do.
 
-use huffpack::Codec;
 use huffpack::Condition::{Lost, Unverified, Verified};
 
+use super::fast;
 use super::truth::{Recovered, Sample};
 use crate::common::{MIB, craft, data};
 
@@ -14,7 +14,7 @@ fn with_planted(planted: &[u8], times: usize, block: usize) -> Sample {
     }
     let mut original = data::skewed(5 * MIB + 50_000, 2);
     original[block * MIB + MIB / 2..][..noise.len()].copy_from_slice(&noise);
-    let sample = Sample::new(&Codec::new(), original);
+    let sample = Sample::new(&fast(), original);
     let found = sample.packed.windows(planted.len()).filter(|&bytes| bytes == planted);
     assert_eq!(found.count(), times);
     sample

@@ -5,9 +5,11 @@ use std::io;
 use huffpack::Codec;
 use huffpack::Condition::{Lost, Unverified, Verified};
 
+use super::fast;
 use super::truth::{Recovered, Sample};
 use crate::common::craft::{self, FRAME_HEADER, LAST};
 use crate::common::{MIB, data};
+use crate::unreliable::Unreliable;
 
 /// Blocks with sound checksums for `parts`, the first at `offset`, and no start of a frame.
 fn blocks_at(offset: u64, parts: &[Vec<u8>]) -> Vec<u8> {
@@ -64,7 +66,7 @@ fn a_checksum_that_gave_an_offset_verifies_nothing() {
 /// The offsets that their checksums give are then all wrong by one word, and often agree.
 #[test]
 fn the_same_damage_in_every_block_verifies_nothing() {
-    let sample = Sample::flushed((0..40).map(|seed| data::noise(64, seed)));
+    let sample = Sample::flushed(&fast(), (0..40).map(|seed| data::noise(64, seed)));
     for (back, bit) in (1..=64).flat_map(|back| (0..8).map(move |bit| (back, bit))) {
         let mut file = sample.packed.clone();
         sample.blocks.iter().for_each(|block| file[block.packed.end - back] ^= 1 << bit);
@@ -75,6 +77,41 @@ fn the_same_damage_in_every_block_verifies_nothing() {
             assert_eq!(verified, 0, "bit {bit}, {back} from the end");
         }
     }
+}
+
+/// The end of the report on `file`, with no limit on gaps.
+fn reported_len(file: &[u8]) -> u64 {
+    let (mut len, too_long) = (0, Unreliable::new(io::sink(), MIB).breaking_after(64 * MIB));
+    let note = |range: std::ops::Range<u64>, _| len = range.end;
+    Codec::new().recover(file, too_long, u64::MAX, note).expect("no long gap is written");
+    len
+}
+
+/// Each flip gives a block whose checksum holds at some other offset.
+#[test]
+fn a_flipped_bit_makes_no_gap_whatever_the_limit() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    let short = Sample::flushed(&fast(), (0..3).map(|seed| data::noise(2000, seed)));
+    for (sample, flips) in [(Sample::new(&fast(), data::noise(1_100_000, 1)), 300), (short, 5000)] {
+        for block in &sample.blocks[1..] {
+            let in_checksum = (0..32).map(|bit| 8 * (block.packed.start + 7) + bit);
+            let in_body = 8 * (block.packed.start + 14)..8 * block.packed.end;
+            for bit in in_checksum.chain((0..flips).map(|_| rng.usize(in_body.clone()))) {
+                let mut file = sample.packed.clone();
+                file[bit / 8] ^= 1 << (bit % 8);
+                assert_eq!(reported_len(&file), sample.original.len() as u64, "bit {bit}");
+            }
+        }
+    }
+}
+
+/// To try each of these blocks at every offset that the limit allows would not end.
+#[test]
+fn a_log_with_damage_in_every_block_keeps_its_length_whatever_the_limit() {
+    let sample = Sample::flushed(&fast(), (0..10_000).map(|seed| data::noise(60, seed)));
+    let (mut file, mut rng) = (sample.packed.clone(), fastrand::Rng::with_seed(1));
+    sample.blocks.iter().for_each(|it| file[it.packed.end - rng.usize(1..=60)] ^= rng.u8(1..));
+    assert_eq!(reported_len(&file), sample.original.len() as u64);
 }
 
 #[test]

@@ -6,17 +6,32 @@ mod seeded;
 mod truth;
 
 use std::io::{self, Read};
+use std::iter;
 
 use huffpack::Condition::{Lost, Unverified, Verified};
-use huffpack::{Codec, Error};
+use huffpack::{Codec, Error, Mode};
 
 use self::truth::{Recovered, Sample};
 use crate::common::MIB;
 use crate::common::data::{self, Element};
 use crate::unreliable::{BROKEN, Unreliable};
 
+const MODES: [Mode; 4] = [Mode::Plain, Mode::Fast, Mode::Standard, Mode::Best];
+
+/// For tests that count on the sizes of bodies, which repeats would shrink.
+fn fast() -> Codec {
+    Codec::new().with_mode(Mode::Fast)
+}
+
 /// Six full blocks in different layouts, one of them predicted, and a short one.
 fn mixed() -> Sample {
+    let sample = Sample::new(&fast(), mixed_bytes());
+    let flags = sample.packed[sample.blocks[4].packed.start];
+    assert_eq!(flags, 0x10, "the flags of a predicted block");
+    sample
+}
+
+fn mixed_bytes() -> Vec<u8> {
     let blocks = [
         data::skewed(MIB, 1),
         Element::F32.array(MIB, 2),
@@ -25,12 +40,14 @@ fn mixed() -> Sample {
         data::little_endian(&data::terrain(1024, 512, 6), 2),
         data::skewed_from(b'a', MIB + 5000, 5),
     ];
-    let sample = Sample::new(&Codec::new(), blocks.concat());
-    assert_eq!(
-        sample.packed[sample.blocks[4].packed.start], 0x10,
-        "the flags of a predicted block"
-    );
-    sample
+    blocks.concat()
+}
+
+/// Words from a small vocabulary, so that it repeats as text does.
+fn prose(len: usize, seed: u64) -> Vec<u8> {
+    let words: Vec<_> = (0..500).map(|word| data::skewed(3 + word as usize % 12, word)).collect();
+    let mut rng = fastrand::Rng::with_seed(seed);
+    iter::repeat_with(|| &words[rng.usize(..words.len())]).flatten().copied().take(len).collect()
 }
 
 fn line(seed: u64) -> Vec<u8> {
@@ -38,11 +55,11 @@ fn line(seed: u64) -> Vec<u8> {
 }
 
 fn log(lines: u64) -> Sample {
-    Sample::flushed((0..lines).map(line))
+    Sample::flushed(&fast(), (0..lines).map(line))
 }
 
 fn text(len: usize) -> Sample {
-    Sample::new(&Codec::new(), data::skewed(len, 1))
+    Sample::new(&fast(), data::skewed(len, 1))
 }
 
 #[test]
@@ -98,6 +115,17 @@ fn a_cut_block_gives_its_whole_tiles() {
 }
 
 #[test]
+fn a_cut_in_repeating_text_costs_only_its_end_in_every_mode() {
+    for mode in MODES {
+        let sample = Sample::new(&Codec::new().with_mode(mode), prose(900_000, 1));
+        let recovered = Recovered::from(&sample.packed[..sample.packed.len() - 100]);
+        let front = recovered.with(Unverified).next().unwrap();
+        assert!(front.start == 0 && front.end >= 700_000, "{mode:?}: {front:?}");
+        assert!(recovered.bytes[front.clone()] == sample.original[front], "{mode:?}");
+    }
+}
+
+#[test]
 fn a_cut_anywhere_gives_only_right_bytes() {
     let sample = mixed();
     for cut in (1..40).map(|step| sample.packed.len() * step / 40) {
@@ -112,9 +140,11 @@ fn a_cut_anywhere_gives_only_right_bytes() {
 
 #[test]
 fn a_lost_start_leaves_the_rest_at_its_offsets() {
-    for sample in
-        [mixed(), log(3000), Sample::flushed((0..900).map(|seed| data::skewed(4096, seed)))]
-    {
+    for sample in [
+        mixed(),
+        log(3000),
+        Sample::flushed(&fast(), (0..900).map(|seed| data::skewed(4096, seed))),
+    ] {
         let count = sample.blocks.len();
         for first in [1, count / 3, count / 2] {
             let recovered =
@@ -183,13 +213,39 @@ fn a_file_that_was_cut_and_then_written_again() {
 #[test]
 fn a_frame_whose_start_is_lost_is_not_taken_for_the_one_before() {
     for first in [text(50_000), text(4 * MIB + 100)] {
-        let second = Sample::new(&Codec::new(), data::skewed(4 * MIB, 2));
+        let second = Sample::new(&fast(), data::skewed(4 * MIB, 2));
         let mut file = [&first.packed[..], &second.packed].concat();
         file[first.packed.len() - 2000..][..4096].fill(0);
         let recovered = Recovered::from(&file);
         let mark = recovered.with(Lost).find(|range| range.is_empty()).unwrap();
         assert!(recovered.bytes[mark.start + MIB..] == second.original[MIB..]);
         assert!(recovered.is_verified(&(mark.start + 2 * MIB..mark.start + 4 * MIB)));
+    }
+}
+
+#[test]
+fn frames_of_all_versions_may_be_joined() {
+    let original = prose(50_000, 1);
+    let frames = MODES.map(|mode| Codec::new().with_mode(mode).compress(&original));
+    assert!(Recovered::from(&frames.concat()).recovery.is_whole);
+    for (cut, whole) in frames.iter().flat_map(|cut| frames.iter().map(move |whole| (cut, whole))) {
+        check_appended(&cut[..cut.len() / 2], whole, &original);
+    }
+}
+
+/// Nothing in a block names its file, so this is all that the report can show.
+#[test]
+fn blocks_of_two_files_never_share_a_verified_range() {
+    let [top, bottom] = [1, 2].map(|seed| Sample::new(&fast(), data::skewed(5 * MIB, seed)));
+    let ends = [top.blocks[1].packed.end, bottom.blocks[1].packed.end];
+    for [top_end, bottom_start] in [[800_000; 2], ends] {
+        let file = [&top.packed[..top_end], &bottom.packed[bottom_start..]].concat();
+        let recovered = Recovered::from(&file);
+        let [first, second] = &recovered.with(Verified).collect::<Vec<_>>()[..] else {
+            panic!("{:?}", recovered.ranges)
+        };
+        assert!(recovered.bytes[first.clone()] == top.original[first.clone()]);
+        assert!(recovered.bytes[second.clone()] == bottom.original[second.clone()]);
     }
 }
 
@@ -215,7 +271,7 @@ fn huff_data_inside_a_stored_block_is_not_taken_for_the_file() {
     let inner_files =
         [frames.collect(), text(5 * MIB).packed, huffpack::compress(&data::noise(4 * MIB, 1))];
     for inner in inner_files {
-        let sample = Sample::new(&Codec::new(), inner);
+        let sample = Sample::new(&fast(), inner);
         let (len, last) = (sample.original.len(), sample.blocks.len() - 1);
         for (index, block) in sample.blocks.iter().enumerate() {
             let mut files =

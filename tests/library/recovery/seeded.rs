@@ -1,10 +1,13 @@
 //! Damage of every kind at random places, against the truth.
 
+use std::env;
+
 use fastrand::Rng;
-use huffpack::{Codec, Mode};
+use huffpack::Codec;
+use huffpack::Condition::Verified;
 
 use super::truth::{Damage, HEADER_LEN, Kind, Recovered, Sample};
-use super::{log, mixed};
+use super::{MODES, fast, line, log, mixed, mixed_bytes, prose};
 use crate::common::{MIB, data};
 use crate::frozen;
 
@@ -38,7 +41,12 @@ fn check(sample: &Sample, damages: &[Damage], context: &str) {
         let is_in_line = (0..index).all(header_is_found);
         let can_verify =
             is_in_line || header_is_found(index - 1) && is_whole(index + 1) && is_whole(index + 2);
-        if can_verify || is_whole(index + 1) {
+        // One checksum alone places it only if the gap would show an error.
+        let verified_ends = recovered.with(Verified).map(|it| it.end);
+        let known = verified_ends.filter(|&end| end <= block.original.end).last().unwrap_or(0);
+        let gap = block.original.start.saturating_sub(known);
+        let shows_errors = gap < 4096 || gap.is_multiple_of(MIB);
+        if can_verify || is_whole(index + 1) && (is_whole(index + 2) || shows_errors) {
             let found = recovered.bytes.get(block.original.clone());
             assert!(found == Some(&sample.original[block.original.clone()]), "{}", context());
         }
@@ -48,7 +56,9 @@ fn check(sample: &Sample, damages: &[Damage], context: &str) {
 
 /// Damages `sample` in up to `places` places. Half of them are at or near a header.
 fn check_random(sample: &Sample, seeds: u64, places: usize, longest: usize) {
-    for seed in 0..seeds {
+    // For a longer search than the usual run has time for.
+    let rounds = env::var("HUFF_DAMAGE_ROUNDS").map_or(1, |rounds| rounds.parse().unwrap());
+    for seed in 0..seeds * rounds {
         let mut rng = Rng::with_seed(seed);
         let mut damages: Vec<Damage> = Vec::new();
         for _ in 0..rng.usize(1..=places) {
@@ -70,46 +80,61 @@ fn check_random(sample: &Sample, seeds: u64, places: usize, longest: usize) {
     }
 }
 
+/// [`check_random`] on what each mode makes. Modes that make the same bytes are checked once.
+fn check_modes(make: impl Fn(&Codec) -> Sample, seeds: u64, places: usize, longest: usize) {
+    let mut samples = Vec::from(MODES.map(|mode| (mode, make(&Codec::new().with_mode(mode)))));
+    samples.dedup_by(|(_, one), (_, other)| one.packed == other.packed);
+    for (mode, sample) in samples {
+        println!("{mode:?}");
+        check_random(&sample, seeds, places, longest);
+    }
+}
+
 #[test]
 fn full_blocks_of_every_layout() {
     check_random(&mixed(), 60, 3, 2 * MIB);
 }
 
 #[test]
-fn full_blocks_of_version_1() {
-    let plain = Codec::new().with_mode(Mode::Plain);
-    check_random(&Sample::new(&plain, data::mostly_a(9, 5 * MIB + 99, 1)), 12, 2, MIB / 4);
+fn full_blocks_of_every_kind_of_data() {
+    let original = mixed_bytes();
+    check_modes(|codec| Sample::new(codec, original.clone()), 12, 3, 2 * MIB);
+}
+
+#[test]
+fn full_blocks_of_repeating_text() {
+    check_modes(|codec| Sample::new(codec, prose(4 * MIB + 999, 1)), 20, 3, MIB / 2);
+}
+
+#[test]
+fn full_blocks_of_sparse_data() {
+    check_modes(|codec| Sample::new(codec, data::mostly_a(9, 5 * MIB + 99, 1)), 12, 2, MIB / 4);
 }
 
 #[test]
 fn predicted_blocks() {
-    let records = data::records(12, 4 * MIB / 12 + 999, 1);
-    check_random(&Sample::new(&Codec::new(), records), 20, 2, MIB);
+    check_modes(|codec| Sample::new(codec, data::records(12, 4 * MIB / 12 + 999, 1)), 20, 2, MIB);
 }
 
 #[test]
 fn stored_blocks() {
-    check_random(&Sample::new(&Codec::new(), data::noise(7 * MIB, 1)), 40, 3, 2 * MIB);
+    check_random(&Sample::new(&fast(), data::noise(7 * MIB, 1)), 40, 3, 2 * MIB);
 }
 
 #[test]
 fn full_blocks_of_a_few_bytes_each() {
-    check_random(&Sample::new(&Codec::new(), vec![7; 12 * MIB]), 40, 2, 50);
+    check_modes(|codec| Sample::new(codec, vec![7; 12 * MIB]), 40, 2, 50);
 }
 
 #[test]
 fn a_log_of_short_lines() {
-    check_random(&log(300), 1500, 6, 2000);
+    check_modes(|codec| Sample::flushed(codec, (0..300).map(line)), 1500, 6, 2000);
 }
 
 #[test]
 fn a_log_of_longer_entries() {
-    check_random(
-        &Sample::flushed((0..60).map(|seed| data::assorted(20_000, seed))),
-        300,
-        4,
-        20_000,
-    );
+    let entries = || (0..60).map(|seed| data::assorted(20_000, seed));
+    check_modes(|codec| Sample::flushed(codec, entries()), 300, 4, 20_000);
 }
 
 #[test]

@@ -88,8 +88,8 @@ impl Sample {
     }
 
     /// With a block for each of `lines`, as a log has.
-    pub fn flushed(lines: impl IntoIterator<Item = Vec<u8>>) -> Self {
-        let (mut encoder, mut original) = (Codec::new().encoder(Vec::new()), Vec::new());
+    pub fn flushed(codec: &Codec, lines: impl IntoIterator<Item = Vec<u8>>) -> Self {
+        let (mut encoder, mut original) = (codec.encoder(Vec::new()), Vec::new());
         for line in lines {
             encoder.flush().and_then(|()| encoder.write_all(&line)).unwrap();
             original.extend(line);

@@ -2,10 +2,12 @@
 
 use std::io::Read;
 
-use super::piece::MAX_SIZE;
-use crate::block::Header;
-use crate::stream::FRAME_HEADER_LEN;
+use crate::block::{self, Header, Version};
+use crate::stream::{FRAME_HEADER_LEN, MAGIC};
 use crate::{Error, Result};
+
+/// The most that a block takes in the input.
+const MAX_SIZE: usize = Header::LEN + block::MAX_LEN + block::MAX_GROWTH;
 
 /// A block, another that starts at its last byte, and the headers after that.
 const REACH: usize = 2 * MAX_SIZE + FRAME_HEADER_LEN + Header::LEN;
@@ -58,6 +60,44 @@ impl<'a> Window<'a> {
     /// Whether the input is known to end at `offset`, apart from zeros.
     pub(super) fn ends_at(&self, offset: u64) -> bool {
         self.ending.is_some() && (self.nonzero_end..=self.end()).contains(&offset)
+    }
+
+    /// The first place from `start` on where a header may stand, or `limit`, or the end of the view.
+    pub(super) fn next_plausible(&self, start: u64, limit: u64) -> u64 {
+        const MAX_LENGTH_BYTE: u8 = (block::MAX_LEN >> 16) as u8;
+        // No length is much over a MiB, which rules out all but 1 place in 200 of noise at a glance.
+        let is_implausible = |bytes: &&[u8]| {
+            bytes[0] != MAGIC[0] && bytes[3].max(bytes[6]) > MAX_LENGTH_BYTE || bytes[..4] == [0; 4]
+        };
+        let most = (limit - start).min(block::MAX_LEN as u64) as usize;
+        let places = self.from(start).windows(Header::LEN).take(most);
+        start + places.take_while(is_implausible).count() as u64
+    }
+
+    pub(super) fn frame_header_at(&self, at: u64) -> Option<Version> {
+        Version::parse(*self.from(at).strip_prefix(&MAGIC)?.first()?).ok()
+    }
+
+    pub(super) fn header_at(&self, at: u64) -> Option<Header> {
+        Header::parse(*self.from(at).first_chunk()?, Version::LATEST).ok()
+    }
+
+    /// As much as the input has of the body after the header at `at`.
+    pub(super) fn body(&self, header: Header, at: u64) -> &[u8] {
+        let rest = self.from(at + Header::LEN as u64);
+        &rest[..header.body_len.min(rest.len())]
+    }
+
+    /// Where the next block's header should be, after a block that ends at `end`.
+    pub(super) fn next_header(&self, header: Header, end: u64) -> Option<u64> {
+        let in_next_frame = || self.frame_header_at(end).map(|_| end + FRAME_HEADER_LEN as u64);
+        if header.last { in_next_frame() } else { Some(end) }
+    }
+
+    /// Whether another block's header, or the end of the input, comes after that block.
+    pub(super) fn is_followed(&self, header: Header, end: u64) -> bool {
+        self.next_header(header, end).and_then(|it| self.header_at(it)).is_some()
+            || self.ends_at(end)
     }
 
     pub(super) fn finish(self) -> Result<()> {

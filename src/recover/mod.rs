@@ -1,16 +1,17 @@
 //! Gets what can be had out of damaged data. `docs/recovery.md` gives the rules.
 //!
-//! `scan` finds the pieces of the input that look like blocks, and `rebuild` puts each in its
-//! place. Where a piece does not follow from the one before, `locate` works out its offset.
+//! `scan` finds the *candidates*, which are the parts of the input that look like blocks, and `place`
+//! writes each at its offset. After damage, `anchor` finds the next one whose checksum shows that
+//! offset. An *offset* counts original bytes in a frame, and `at` counts bytes of the input.
 
-mod allowance;
-mod locate;
-mod lookahead;
+mod anchor;
+mod budget;
+mod candidate;
+mod nested;
 mod output;
-mod piece;
-mod rebuild;
+mod place;
 mod scan;
-mod stamp;
+mod syndrome;
 mod window;
 
 use std::io::{Read, Write};
@@ -21,7 +22,8 @@ use crate::{Codec, Result};
 /// What [`Codec::recover`] knows of a range of its output.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Condition {
-    /// A checksum vouches for the bytes, and for their offset in their frame.
+    /// A checksum vouches for the bytes, and for their offset in their frame. Nothing shows that
+    /// the ranges on two sides of some damage come from one file.
     Verified,
     /// The bytes were decoded, but they or their offset may be wrong.
     Unverified,
@@ -76,6 +78,6 @@ impl Codec {
     ) -> Result<Recovery> {
         let scanner = scan::Scanner::new(&mut reader, self.kernel);
         let output = output::Output::new(&mut writer, &mut report, max_gap);
-        rebuild::Rebuilder::new(scanner, output).run()
+        place::Placer::new(scanner, output).run()
     }
 }

@@ -4,22 +4,20 @@ use std::io::Write;
 use std::ops::Range;
 
 use super::Condition;
-use super::allowance::Allowance;
-use crate::block;
-use crate::stream::pipeline;
-use crate::{Error, Result};
+use super::budget::Budget;
+use crate::{Error, Result, block, stream};
 
 /// Gaps may take this much in any case, this many times the input, and as much as has been decoded.
 const FREE_GAP: u64 = 4 * block::MAX_LEN as u64;
 const GAP_PER_INPUT_BYTE: u8 = 16;
 
-/// Where the length of a gap comes from. Each has its own allowance.
+/// Where the length of a gap comes from. Each has its own budget.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Basis {
+pub(super) enum Evidence {
     /// The checksum of a block after it.
     Checksum,
-    /// The word of a header, or a guess.
-    Presumption,
+    /// A header that no checksum vouches for, or the sizes of other blocks.
+    Guess,
 }
 
 pub(super) struct Output<'a> {
@@ -30,7 +28,7 @@ pub(super) struct Output<'a> {
     /// The output so far, and how much of it is written. Zeros wait, in case nothing else comes.
     len: u64,
     written: u64,
-    gaps: [Allowance; 2],
+    gaps: [Budget; 2],
 }
 
 impl<'a> Output<'a> {
@@ -41,7 +39,7 @@ impl<'a> Output<'a> {
     ) -> Self {
         // No length can overflow under this limit.
         let starts = [FREE_GAP + max_gap.min(1 << 62), FREE_GAP];
-        let gaps = starts.map(|start| Allowance::new(start, GAP_PER_INPUT_BYTE));
+        let gaps = starts.map(|start| Budget::new(start, GAP_PER_INPUT_BYTE));
         Self { writer, report, open: None, len: 0, written: 0, gaps }
     }
 
@@ -58,12 +56,12 @@ impl<'a> Output<'a> {
 
     /// The longest gap that a checksum may ask for, once `input` bytes have been read.
     pub(super) fn longest_gap(&self, input: u64) -> u64 {
-        self.gaps[Basis::Checksum as usize].left(input)
+        self.gaps[Evidence::Checksum as usize].left(input)
     }
 
-    /// Leaves a gap, if the allowance covers it.
-    pub(super) fn leave_gap(&mut self, len: u64, basis: Basis, input: u64) -> bool {
-        let is_allowed = self.gaps[basis as usize].take(len, input);
+    /// Leaves a gap, if the budget covers it.
+    pub(super) fn leave_gap(&mut self, len: u64, evidence: Evidence, input: u64) -> bool {
+        let is_allowed = self.gaps[evidence as usize].take(len, input);
         if is_allowed && len > 0 {
             self.note(len, Condition::Lost);
         }
@@ -71,7 +69,7 @@ impl<'a> Output<'a> {
     }
 
     /// Reports that an unknown number of bytes may be missing here.
-    pub(super) fn mark_break(&mut self) {
+    pub(super) fn mark_unknown_loss(&mut self) {
         self.note(0, Condition::Lost);
     }
 
@@ -80,7 +78,7 @@ impl<'a> Output<'a> {
             self.write_zeros()?;
         }
         let offset = self.written;
-        pipeline::flush(&mut self.writer).map_err(|source| Error::Write { source, offset })?;
+        stream::flush(&mut self.writer).map_err(|source| Error::Write { source, offset })?;
         if let Some((range, condition)) = self.open {
             (self.report)(range, condition);
         }

@@ -2,13 +2,13 @@
 
 /// A number of bytes to spend, which grows with the input.
 #[derive(Clone, Copy)]
-pub(super) struct Allowance {
+pub(super) struct Budget {
     /// What there is besides the input's share.
     balance: i128,
     per_input_byte: u8,
 }
 
-impl Allowance {
+impl Budget {
     pub(super) fn new(start: u64, per_input_byte: u8) -> Self {
         Self { balance: start.into(), per_input_byte }
     }
@@ -22,9 +22,7 @@ impl Allowance {
     /// Spends `amount`, if there is that much.
     pub(super) fn take(&mut self, amount: u64, input: u64) -> bool {
         let has_enough = amount <= self.left(input);
-        if has_enough {
-            self.balance -= i128::from(amount);
-        }
+        self.balance -= if has_enough { amount.into() } else { 0 };
         has_enough
     }
 

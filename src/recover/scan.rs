@@ -1,0 +1,211 @@
+//! Finds the candidates in the input, in order.
+//!
+//! It tries every byte, even inside a candidate, until it is told that the candidate is a block.
+//! Eleven bytes can claim a MiB of work, so each try is paid for from a budget, and a block whose
+//! checksum holds is refunded.
+
+use std::io::Read;
+use std::mem;
+
+use super::budget::Budget;
+use super::candidate::{self, Candidate, Remnant, Remnants};
+use super::nested::{self, Outer};
+use super::syndrome::Syndrome;
+use super::window::Window;
+use crate::Kernel;
+use crate::block::{self, Block, BlockDecoder, FramePosition, Header, Version};
+use crate::buffer::Buffer;
+use crate::stream::FRAME_HEADER_LEN;
+
+/// Each budget starts with this much work, counted in original bytes.
+pub(super) const FREE_WORK: u64 = 64 << 20;
+
+/// What each byte of input adds, by [`Priority`]. The headers in noise claim about 85.
+const WORK_PER_INPUT_BYTE: [u8; 3] = [32, 32, 128];
+
+/// How many headers in a row sparse bits may well make.
+const LONGEST_CHANCE_WALK: usize = 8;
+
+/// A checksum has so few ones once in 4,000 times, and four bytes of sparse bits mostly do.
+const SPARSE_ONES: u32 = 6;
+
+/// Each has its own budget, so that a flood of doubtful headers cannot crowd out better ones.
+enum Priority {
+    /// It follows a frame's header or a block whose checksum holds.
+    Due,
+    /// It follows a candidate, or another header follows it, or it is that of a full block.
+    Likely,
+    /// It parses, as noise does a hundred times in each MiB, and sparse bits far more often.
+    Doubtful,
+}
+
+/// The most work that a candidate makes. Even an empty one has to be placed.
+pub(super) fn cost(header: Header) -> u64 {
+    header.original_len as u64 + (4 << 10)
+}
+
+pub(super) struct Scanner<'a> {
+    pub(super) window: Window<'a>,
+    next: u64,
+    /// Where the latest frame header or accepted block ends, with the version if it was the former.
+    due: Option<(u64, Option<Version>)>,
+    /// Where the latest candidate promises another.
+    promised: Option<u64>,
+    outer: Option<Outer>,
+    /// What there has been since the latest candidate.
+    remnants: Remnants,
+    is_after_frame_header: bool,
+    work: [Budget; 3],
+    decoder: BlockDecoder,
+    decoded: Buffer,
+    /// Where the candidate stands that `decoded` holds in full, if it holds one.
+    decoded_at: Option<u64>,
+}
+
+impl<'a> Scanner<'a> {
+    pub(super) fn new(reader: &'a mut dyn Read, kernel: Kernel) -> Self {
+        Self {
+            window: Window::new(reader),
+            next: 0,
+            due: None,
+            promised: None,
+            outer: None,
+            remnants: Remnants::new(),
+            is_after_frame_header: false,
+            work: WORK_PER_INPUT_BYTE.map(|rate| Budget::new(FREE_WORK, rate)),
+            decoder: BlockDecoder::new(kernel),
+            decoded: Buffer::default(),
+            decoded_at: None,
+        }
+    }
+
+    pub(super) fn next_candidate(&mut self) -> Option<Candidate> {
+        loop {
+            let at = self.next;
+            self.window.move_to(at);
+            let bytes = *self.window.from(at).first_chunk()?;
+            if let Some(version) = self.window.frame_header_at(at) {
+                self.next += FRAME_HEADER_LEN as u64;
+                self.due = Some((self.next, Some(version)));
+                continue;
+            }
+            self.next += 1;
+            if let Some(candidate) = self.examine(at, bytes) {
+                return Some(candidate);
+            }
+            let promised = self.promised.filter(|&promised| promised >= self.next);
+            self.next = self.window.next_plausible(self.next, promised.unwrap_or(u64::MAX));
+        }
+    }
+
+    /// Notes that a candidate has proved to be a block, so that there is no other inside it.
+    pub(super) fn accept(&mut self, block: &Candidate) {
+        self.work.iter_mut().for_each(|work| work.add(cost(block.header)));
+        if self.next <= block.end() {
+            (self.next, self.due) = (block.end(), Some((block.end(), None)));
+        }
+    }
+
+    /// All that a candidate's body gives, which may be cut.
+    pub(super) fn decode(&mut self, Candidate { at, header, body, .. }: &Candidate) -> &[u8] {
+        let output = &mut self.decoded.room(header.original_len)[..header.original_len];
+        // In intact input, each block is wanted right after it was tried.
+        if self.decoded_at.take() == Some(*at) && body.len() == header.body_len {
+            return output;
+        }
+        let len = self.decoder.decode_front(*header, body, output);
+        &output[..len]
+    }
+
+    /// The candidate whose header is these `bytes` at `at`, if there is one.
+    fn examine(&mut self, at: u64, bytes: [u8; Header::LEN]) -> Option<Candidate> {
+        let due = self.due.filter(|&(end, _)| end == at);
+        let (version, is_promised) = (due.and_then(|due| due.1), self.promised == Some(at));
+        let outer = self.outer.filter(|outer| at < outer.end);
+        let checksum = u32::from_le_bytes(*bytes.last_chunk()?);
+        // Each version allows all the headers of those before it.
+        let Ok(header) = Header::parse(bytes, Version::LATEST) else {
+            self.is_after_frame_header |= version.is_some() && outer.is_none();
+            if (due.is_some() || is_promised) && outer.is_none() {
+                let _ = self.remnants.try_push(Remnant { checksum, len: 0 });
+            }
+            return None;
+        };
+
+        let (end, len) = (at + candidate::size(header), header.original_len);
+        let is_followed = self.window.is_followed(header, end);
+        let is_sparse = checksum.count_ones() <= SPARSE_ONES;
+        let priority = match () {
+            () if due.is_some() => Priority::Due,
+            () if is_promised => Priority::Likely,
+            // Zeros decode as an empty body, and as stored segments of one byte.
+            () if len == 0 || is_sparse && header.body_len > len => return None,
+            () if !is_sparse && (is_followed || len == block::MAX_LEN) => Priority::Likely,
+            () => Priority::Doubtful,
+        };
+        // A block that reaches past one which has lost bytes may have damage after it, too.
+        let inside = outer.filter(|&outer| !self.walks_out_of(outer, at));
+        if inside.is_some_and(|outer| end <= outer.end || outer.is_followed)
+            || !self.work[priority as usize].take(cost(header), at)
+        {
+            return None;
+        }
+
+        let syndrome = self.try_decoding(header, at);
+        let is_expected = (due.is_some() || is_promised) && inside.is_none();
+        let body = self.window.body(header, at);
+        let decoded = match syndrome {
+            Some(_) => len,
+            None if is_expected => {
+                self.decoder.decode_front(header, body, &mut self.decoded.room(len)[..len])
+            }
+            None => 0,
+        };
+        // A body that does not decode counts only where a block is expected, and seems to be.
+        let seems_real = due.is_some() || is_followed || len == block::MAX_LEN || decoded > 0;
+        if syndrome.is_none() && !(is_expected && seems_real) {
+            if is_expected || is_followed && !is_sparse {
+                let _ = self.remnants.try_push(Remnant { checksum, len: len as u64 });
+            }
+            return None;
+        }
+        // A damaged header must not hide the blocks in a body that it only claims to have.
+        let is_outer = syndrome.is_some() && is_followed
+            || nested::is_mostly_stored(header) && decoded >= body.len() / 2;
+        self.outer = is_outer.then_some(Outer { end, is_last: header.last, is_followed });
+        self.promised = (!header.last).then_some(end);
+        let (body, remnants) = (body.to_vec(), self.remnants.take());
+        let is_after_frame_header = mem::take(&mut self.is_after_frame_header);
+        Some(Candidate {
+            at,
+            header,
+            body,
+            syndrome,
+            version,
+            is_followed,
+            is_after_frame_header,
+            remnants,
+        })
+    }
+
+    fn try_decoding(&mut self, header: Header, at: u64) -> Option<Syndrome> {
+        self.decoded_at = None;
+        let body = Some(self.window.body(header, at)).filter(|it| it.len() == header.body_len)?;
+        let output = &mut self.decoded.room(header.original_len)[..header.original_len];
+        let block = Block { header, position: FramePosition::default(), offset: 0 };
+        self.decoded_at = self.decoder.decode_unverified(block, body, output).ok().map(|()| at);
+        self.decoded_at.map(|_| Syndrome::of(header, output))
+    }
+
+    fn walks_out_of(&mut self, outer: Outer, at: u64) -> bool {
+        let (mut reached, mut steps) = (at, 0);
+        let is_left = outer.is_left_from(&self.window, at, |at| (reached, steps) = (at, steps + 1));
+        // A short walk may be chance. A long one is not, and must not be made again from each step.
+        match is_left {
+            _ if steps <= LONGEST_CHANCE_WALK => {}
+            true => self.outer = None,
+            false => self.next = reached + 1,
+        }
+        is_left
+    }
+}
