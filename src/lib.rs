@@ -44,7 +44,7 @@ pub use codec::Codec;
 pub use error::{Defect, Error, Result};
 pub use kernel::Kernel;
 pub use recover::{Condition, Recovery};
-pub use stream::{Decoder, Encoder, Finding, Summary, Survey, list};
+pub use stream::{AutoFinishEncoder, Decoder, Encoder, Finding, Summary, Survey, list};
 
 /// [`Codec::compress`] with the default settings.
 pub fn compress(input: &[u8]) -> Vec<u8> {

@@ -12,7 +12,7 @@ mod stop;
 mod summary;
 mod threads;
 
-pub use adapters::{Decoder, Encoder};
+pub use adapters::{AutoFinishEncoder, Decoder, Encoder};
 pub use decompress::list;
 pub use findings::Finding;
 pub(crate) use pipeline::flush;

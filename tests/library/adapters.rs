@@ -1,6 +1,7 @@
 //! `Encoder` and `Decoder` keep the contracts of `Write` and `Read`.
 
 use std::io::{self, ErrorKind, Read, Write};
+use std::panic::{self, AssertUnwindSafe};
 
 use huffpack::{Codec, Defect, Error, Mode};
 
@@ -177,4 +178,44 @@ fn the_public_types_can_cross_threads() {
     let error = elsewhere(huffpack::decompress(&packed[..3], 0).unwrap_err());
     assert_eq!(error.to_string(), "the compressed data is cut short (at byte 3)");
     assert_eq!(elsewhere(Codec::new().decoder(io::Cursor::new(packed))).read(&mut [0]).unwrap(), 0);
+}
+
+#[test]
+fn auto_finish_ends_the_frame_behind_a_box() {
+    for input in [vec![], data::skewed(MIB + 7, 1)] {
+        let mut packed = Vec::new();
+        let encoder = Codec::new().encoder(&mut packed).auto_finish();
+        let mut writer: Box<dyn Write + Send> = Box::new(encoder);
+        writer.write_all(&input).unwrap();
+        drop(writer);
+        assert!(packed == huffpack::compress(&input));
+    }
+}
+
+#[test]
+fn on_finish_gets_the_writer_or_its_error() {
+    let finish_within = |room| {
+        let mut outcome = None;
+        let encoder = Codec::new().encoder(Unreliable::new(Vec::new(), 9).breaking_after(room));
+        let mut writer = encoder.on_finish(|finished| outcome = Some(finished));
+        writer.write_all(b"abracadabra").unwrap();
+        assert_eq!(writer.get_ref().inner.len(), 5, "only the frame's header has gone out");
+        drop(writer);
+        outcome.unwrap().map(|writer| writer.inner).map_err(|error| error.kind())
+    };
+    assert_eq!(finish_within(100), Ok(huffpack::compress(b"abracadabra")));
+    assert_eq!(finish_within(10), Err(BROKEN));
+}
+
+#[test]
+fn a_panic_does_not_make_half_of_the_data_pass_for_all() {
+    let mut packed = Vec::new();
+    let outcome = panic::catch_unwind(AssertUnwindSafe(|| {
+        let mut writer = Codec::new().encoder(&mut packed).auto_finish();
+        writer.write_all(b"abra").and_then(|()| writer.flush()).unwrap();
+        panic!("before the rest");
+    }));
+    assert!(outcome.is_err());
+    let error = huffpack::decompress(&packed, 100).unwrap_err();
+    assert!(matches!(error, Error::Invalid { defect: Defect::Truncated, .. }));
 }

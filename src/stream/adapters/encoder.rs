@@ -30,6 +30,7 @@ impl Codec {
 /// The frame's header goes to the writer before the first byte is accepted, and only
 /// [`Encoder::finish`] or [`Encoder::try_finish`] ends the frame. So an encoder that is dropped in
 /// between leaves data that reads as cut short, even at the end of a file that was valid before.
+/// Where neither can be called, as behind a `Box<dyn Write>`, use [`Encoder::auto_finish`].
 ///
 /// [`Write::flush`] ends a block early, so that a decoder can hand on all that was written. A
 /// `write` or `flush` that fails has lost nothing, and can be repeated.
