@@ -78,6 +78,8 @@ fn the_json_has_every_field() {
         "unverified_bytes": MIB,
         "lost_bytes": MIB,
         "refused_gap": null,
+        "unknown_loss": false,
+        "unreadable_bytes": 0,
     });
     sandbox.write("a\"\n", sandbox.read("bad"));
     assert_eq!(report(&sandbox, r#"$'a"\n' out"#), expected);
@@ -124,17 +126,76 @@ fn the_usual_rules_protect_the_input_and_other_files() {
 }
 
 #[test]
-fn an_input_that_fails_keeps_what_came_before() {
-    let sandbox = Sandbox::new();
-    sandbox.write("packed", huffpack::compress(&data::noise(9 * MIB, 1)));
-    if sandbox.can("strace -o /dev/null true") {
-        sandbox.ok("strace -o calls -P packed -e trace=read huff recover packed /dev/null 2>&1");
-        let reads = sandbox.text("grep -c ^read calls").trim().parse::<usize>().unwrap();
-        let fault = format!("-P \"$PWD/packed\" -e inject=read:error=EIO:when={}", reads - 1);
-        let script = format!("strace -o /dev/null {fault} huff recover packed out");
-        sandbox.fails(1, &script, "packed: cannot read: Input/output error; up to there");
-        assert!(sandbox.read("out")[..6 * MIB] == data::noise(9 * MIB, 1)[..6 * MIB]);
+fn the_summary_says_when_an_unknown_amount_is_missing() {
+    let (sandbox, packed) = (Sandbox::new(), huffpack::compress(&data::noise(3 * MIB, 1)));
+    let end = craft::FRAME_HEADER.len() + craft::blocks_of(&packed)[0].len();
+    for (cut, totals) in [
+        (end, " and 0 unverified, and an unknown amount may be missing\n"),
+        (
+            end + 114,
+            ", 100 unverified and 1048476 lost, and an unknown amount more may be missing\n",
+        ),
+    ] {
+        sandbox.write("cut", &packed[..cut]);
+        sandbox.fails(
+            1,
+            "huff recover -qf cut out",
+            &format!("1048576 bytes are verified{totals}"),
+        );
+        assert_eq!(report(&sandbox, "cut out")["unknown_loss"], true);
     }
+}
+
+/// With `packed`, which holds the noise that is returned, if faults can be put into its reads.
+fn with_failing_reads() -> Option<(Sandbox, Vec<u8>)> {
+    let (sandbox, original) = (Sandbox::new(), data::noise(9 * MIB, 1));
+    sandbox.write("packed", huffpack::compress(&original));
+    sandbox.can("strace -o /dev/null true").then_some((sandbox, original))
+}
+
+/// Runs what follows it so that some reads of the file `name` fail, counted from 1.
+fn failing(name: &str, reads: &str) -> String {
+    format!("strace -o /dev/null -P \"$PWD/{name}\" -e inject=read,readv:error=EIO:when={reads}")
+}
+
+#[test]
+fn what_cannot_be_read_is_stepped_over_and_counts_as_damage() {
+    let Some((sandbox, original)) = with_failing_reads() else { return };
+    // The first read that fails is tried again, and each of the others costs a sector.
+    sandbox.ok(&format!("{} huff recover packed out", failing("packed", "15")));
+    assert!(sandbox.read("out") == original);
+
+    let script = format!("{} huff recover -f --json packed out", failing("packed", "15..18"));
+    let output = sandbox.run(&script);
+    assert_failure(&output, 1, "bytes of the input could not be read: Input/output error\n");
+    let report: Value = serde_json::from_slice(&output.stdout).unwrap();
+    let unreadable = report["unreadable_bytes"].as_u64().unwrap() as usize;
+    assert!((2 * 4096 + 1..=3 * 4096).contains(&unreadable), "{report}");
+    assert_eq!((&report["whole"], &report["verified_bytes"]), (&json!(false), &json!(8 * MIB)));
+    let found = sandbox.read("out");
+    assert_eq!(found.len(), original.len());
+    assert!(
+        found.iter().zip(&original).filter(|(found, right)| found != right).count() <= unreadable
+    );
+
+    let script = format!("{} huff recover packed none", failing("packed", "1+"));
+    let len = sandbox.read("packed").len();
+    sandbox.fails(1, &script, &format!("recovered; {len} bytes of the input could not be read"));
+}
+
+#[test]
+fn a_pipe_that_fails_keeps_what_came_before() {
+    let Some((sandbox, original)) = with_failing_reads() else { return };
+    // A pipe holds at most a MiB, so one of the two calls is made four times before the end.
+    let feed = "mkfifo pipe; (cat packed > pipe 2> /dev/null &)";
+    let script = format!("{feed}; {} huff recover --json pipe out", failing("pipe", "4"));
+    let output = sandbox.run(&script);
+    assert_failure(&output, 1, "pipe: cannot read: Input/output error; up to there");
+    let report: Value = serde_json::from_slice(&output.stdout).unwrap();
+    let [verified, unverified] =
+        ["verified_bytes", "unverified_bytes"].map(|total| report[total].as_u64().unwrap());
+    let kept = (verified + unverified) as usize;
+    assert!(kept > 0 && sandbox.read("out")[..kept] == original[..kept]);
 }
 
 #[test]
