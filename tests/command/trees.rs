@@ -110,7 +110,9 @@ fn a_tree_may_be_deeper_than_the_limits_on_descriptors_and_paths() {
         let contents = sandbox.text(&format!(
             "ulimit -n {limit}; huff -r -T4 --rm top; huff -dr -T4 --rm --output-dir out top
             huff -r -T4 --rm --output-dir . out/top; huff -drc -T4 top > all
-            huff -dr -T4 --rm top; cat all"
+            huff -dfqr -T4 --length 9 --output-dir parts top
+            huff -drc -T4 --length 9 top | cmp - all
+            huff -dr -T4 --rm top; huff -rc -T4 parts | huff -d | cmp - all; cat all"
         ));
         assert_eq!(contents, expected);
     }

@@ -1,6 +1,6 @@
 //! All that is done with one input.
 
-use std::io::{self, Seek, Write};
+use std::io::{self, Write};
 use std::time::Instant;
 
 use anyhow::{Context, Result, anyhow};
@@ -9,6 +9,7 @@ use huffpack::{Codec, Defect};
 use super::figures::{Figures, Transfer};
 use super::lineup::Ticket;
 use super::messages::Messages;
+use super::part::Part;
 use super::pass_through::decompress_or_copy;
 use crate::args::{Action, Conversion};
 use crate::files::{
@@ -55,6 +56,7 @@ impl Converter<'_> {
     ) -> Result<()> {
         let Conversion { action, remove_input, .. } = *self.request;
         let mut input = self.open(origin)?;
+        let part = Part::of(origin, &self.request.range);
         let mut output = match action {
             Action::Test => None,
             _ => Some(self.create(origin, &mut input)?),
@@ -69,8 +71,8 @@ impl Converter<'_> {
             Some(output) => self.transfer(codec, &mut input, &mut ticket.in_turn(output)),
         };
         let transfer = transfer.map_err(|error| blame(error, &input.name, &output_name))?;
-        let is_misnamed_part = output.as_ref().is_some_and(|output| {
-            self.is_misnamed_part(origin, output, codec, &mut input, &transfer)
+        let is_misnamed_part = (part.zip(output.as_ref())).is_some_and(|(part, output)| {
+            part.passes_for_whole(output, &transfer, codec, &mut input)
         });
         let removes = remove_input
             && input.is_removable()
@@ -177,31 +179,6 @@ impl Converter<'_> {
             }
             None => codec.clone(),
         }
-    }
-
-    /// Whether `--offset` or `--length` left bytes out of a file that could pass for the whole.
-    fn is_misnamed_part(
-        &self,
-        origin: &Origin,
-        output: &Output,
-        codec: &Codec,
-        input: &mut Input,
-        transfer: &Transfer,
-    ) -> bool {
-        let (range, Transfer::Coded(summary)) = (&self.request.range, transfer) else {
-            return false;
-        };
-        let usual = || origin.address()?.usual(Content::Original);
-        let mut ends_there = || {
-            let next_byte = range.end..=range.end;
-            input.rewind().is_ok()
-                && codec
-                    .decompress_range(&mut *input, io::sink(), next_byte)
-                    .is_ok_and(|it| it.original_bytes == 0)
-        };
-        (range.start > 0 || summary.original_bytes == range.end)
-            && usual().is_some_and(|usual| output.stands_for(&usual))
-            && (range.start > 0 || !ends_there())
     }
 }
 

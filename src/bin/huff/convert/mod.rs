@@ -4,6 +4,7 @@ mod figures;
 mod job;
 mod lineup;
 mod messages;
+mod part;
 mod pass_through;
 mod schedule;
 

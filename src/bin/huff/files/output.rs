@@ -1,5 +1,6 @@
 //! Writing an output so that nothing is lost if the work fails.
 
+use std::ffi::OsStr;
 use std::fs::File;
 use std::io::{self, ErrorKind, Write};
 
@@ -70,25 +71,24 @@ impl Output {
 
     /// Whether this is the file or the pipe that standard output is, by whatever name.
     pub fn is_stdout(&self) -> bool {
-        stdout_stat().is_some_and(|stdout| self.is(&stdout))
+        stdout_stat().is_some_and(|stdout| self.overwrites(&stdout))
     }
 
-    /// Whether this has the last name of `usual`, in whatever folder, or is the file there.
-    pub fn stands_for(&self, usual: &Address) -> bool {
-        let occupant = usual.stat(Links::Follow).ok().filter(|it| it.kind() == FileKind::File);
+    /// The name that a new file will have in its folder.
+    pub fn file_name(&self) -> Option<&OsStr> {
         match &self.way {
-            Way::NewFile(new) => {
-                new.address.path().file_name() == usual.path().file_name()
-                    || occupant
-                        .zip(new.target.stat(Links::Keep).ok())
-                        .is_some_and(|(a, b)| Identity::are_one(&a, &b))
-            }
-            Way::InPlace { .. } => occupant.is_some_and(|it| self.is(&it)),
+            Way::NewFile(new) => new.address.path().file_name(),
+            Way::InPlace { .. } => None,
         }
     }
 
-    fn is(&self, file: &Stat) -> bool {
-        Stat::of_file(self.writer.file()).is_ok_and(|own| Identity::are_one(&own, file))
+    /// Whether this is written into `file`, or will take its name.
+    pub fn overwrites(&self, file: &Stat) -> bool {
+        let occupant = match &self.way {
+            Way::NewFile(new) => new.target.stat(Links::Keep),
+            Way::InPlace { .. } => Stat::of_file(self.writer.file()),
+        };
+        occupant.is_ok_and(|occupant| Identity::are_one(&occupant, file))
     }
 
     /// Completes the output.
