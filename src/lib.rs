@@ -17,7 +17,8 @@
 //! | Slices | [`compress`] and [`decompress`], or the same on a [`Codec`] for other settings |
 //! | `Write`, `Read` and `Seek` | [`Codec::encoder`] and [`Codec::decoder`] |
 //! | Files and pipes, on all cores | [`Codec::compress_stream`] and [`Codec::decompress_stream`] |
-//! | Part of a file, or its sizes | [`Codec::decompress_range`] and [`list`] |
+//! | Part of a file, or its sizes | [`Codec::decompress_range`], [`list`] and [`decompressed_len`] |
+//! | Slices, a block at a time | [`Codec::compress_to`] and [`Codec::decompress_with`] |
 //! | What is left of a damaged file | [`Codec::recover`] |
 //! | What the compressor finds | [`Codec::survey`] and [`Codec::survey_arrays`] |
 //! | The algorithm itself | [`huffman`] |
@@ -44,7 +45,9 @@ pub use codec::Codec;
 pub use error::{Defect, Error, Result};
 pub use kernel::Kernel;
 pub use recover::{Condition, Recovery};
-pub use stream::{AutoFinishEncoder, Decoder, Encoder, Finding, Summary, Survey, list};
+pub use stream::{
+    AutoFinishEncoder, Decoder, Encoder, Finding, Summary, Survey, decompressed_len, list,
+};
 
 /// [`Codec::compress`] with the default settings.
 pub fn compress(input: &[u8]) -> Vec<u8> {

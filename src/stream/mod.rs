@@ -16,6 +16,7 @@ pub use adapters::{AutoFinishEncoder, Decoder, Encoder};
 pub use decompress::list;
 pub use findings::Finding;
 pub(crate) use pipeline::flush;
+pub use slices::decompressed_len;
 pub use summary::{Summary, Survey};
 
 /// No text starts with 0x8F: it cannot in UTF-8, and is no character in Latin-1 or Windows-1252.

@@ -1,9 +1,10 @@
 //! One-shot calls, on the calling thread.
 
-use std::io;
+use std::io::{self, Write};
 
 use super::frame_reader::FrameReader;
 use super::frame_writer::{FrameWriter, HEADERS_LEN};
+use super::pipeline;
 use crate::block::{self, Block, BlockDecoder, BlockEncoder};
 use crate::buffer::Buffer;
 use crate::{Codec, Error, Result};
@@ -43,6 +44,39 @@ impl Codec {
         });
     }
 
+    /// Like [`Codec::compress`], but writes and flushes each block as soon as it is made.
+    ///
+    /// Unlike [`Codec::compress_stream`], it copies none of the input and starts no thread.
+    ///
+    /// ```
+    /// let mut packed = Vec::new();
+    /// huffpack::Codec::new().compress_to(b"abracadabra", &mut packed)?;
+    /// assert_eq!(packed, huffpack::compress(b"abracadabra"));
+    /// # Ok::<(), huffpack::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Write`].
+    pub fn compress_to(&self, mut input: &[u8], mut writer: impl Write) -> Result<()> {
+        let mut encoder = BlockEncoder::new(self.kernel, self.mode);
+        let (mut frame, mut output) = (FrameWriter::default(), Vec::new());
+        let mut offset = 0;
+        loop {
+            let (bytes, rest) = input.split_at(input.len().min(block::MAX_LEN));
+            output.clear();
+            Buffer::append_to(&mut output, |output| {
+                output.reserve(room_for(bytes));
+                frame.append(&mut encoder, bytes, rest.is_empty(), output);
+            });
+            pipeline::write_block(&mut writer, &output, offset)?;
+            if rest.is_empty() {
+                return Ok(());
+            }
+            (input, offset) = (rest, offset + output.len() as u64);
+        }
+    }
+
     /// Decompresses all the frames in `input`, if they hold at most `limit` bytes.
     ///
     /// # Errors
@@ -50,7 +84,7 @@ impl Codec {
     /// [`Error::Invalid`]; [`Error::OutputLimit`], found from the headers before anything is
     /// allocated; or [`Error::Write`] if there is no memory for the output.
     pub fn decompress(&self, input: &[u8], limit: usize) -> Result<Vec<u8>> {
-        let len = for_each_block(input, limit, |_, _, _| Ok(()))?;
+        let len = decompressed_len(input, limit)?;
         let mut output = Vec::new();
         let no_memory = |_| Error::Write { source: io::ErrorKind::OutOfMemory.into(), offset: 0 };
         output.try_reserve_exact(len).map_err(no_memory)?;
@@ -78,13 +112,59 @@ impl Codec {
     ///
     /// [`Error::Invalid`], or [`Error::OutputLimit`] if `output` is too short. `output` then holds
     /// the blocks before the error, and zeros in place of a damaged one.
-    pub fn decompress_into(&self, input: &[u8], output: &mut [u8]) -> Result<usize> {
+    pub fn decompress_into(&self, input: &[u8], mut output: &mut [u8]) -> Result<usize> {
+        self.decompress_with(input, output.len(), |len| {
+            Ok(output.split_off_mut(..len).expect("the limit is the output's length"))
+        })
+    }
+
+    /// Like [`Codec::decompress_into`], but asks `room` for the memory of each block in turn.
+    ///
+    /// `room` gets the block's length, which is at most 1 MiB. So the caller can prepare memory
+    /// just before it is used, report progress, or end the call with an error.
+    ///
+    /// ```
+    /// let packed = huffpack::compress(b"abracadabra");
+    /// let mut output = vec![0; huffpack::decompressed_len(&packed, 1 << 20)?];
+    /// let mut rest = &mut output[..];
+    /// huffpack::Codec::new().decompress_with(&packed, rest.len(), |len| {
+    ///     println!("{} bytes to go", rest.len());
+    ///     Ok(rest.split_off_mut(..len).unwrap())
+    /// })?;
+    /// assert_eq!(output, b"abracadabra");
+    /// # Ok::<(), huffpack::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Invalid`]; [`Error::OutputLimit`] instead of asking for more than `limit` bytes in
+    /// all; or [`Error::Write`] if `room` fails or gives less than it was asked for.
+    pub fn decompress_with<'a>(
+        &self,
+        input: &[u8],
+        limit: usize,
+        mut room: impl FnMut(usize) -> io::Result<&'a mut [u8]>,
+    ) -> Result<usize> {
         let mut decoder = BlockDecoder::new(self.kernel);
-        for_each_block(input, output.len(), |block, body, start| {
-            let target = &mut output[start..][..block.header.original_len];
+        for_each_block(input, limit, |block, body, start| {
+            let len = block.header.original_len;
+            let target = room(len)
+                .and_then(|room| room.get_mut(..len).ok_or(io::ErrorKind::WriteZero.into()))
+                .map_err(|source| Error::Write { source, offset: start as u64 })?;
             decoder.decode_into(block, body, target).inspect_err(|_| target.fill(0))
         })
     }
+}
+
+/// How many bytes `input` holds, if that is at most `limit`.
+///
+/// It reads only the headers, so it is quick and does not verify the blocks.
+///
+/// # Errors
+///
+/// [`Error::Invalid`] or [`Error::OutputLimit`].
+pub fn decompressed_len(input: &[u8], limit: usize) -> Result<usize> {
+    for_each_block(input, limit, |_, _, _| Ok(()))
 }
 
 /// What the encoder asks for before it codes `bytes`, with their headers.

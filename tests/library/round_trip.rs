@@ -70,3 +70,35 @@ fn compress_into_appends() {
     huffpack::Codec::new().compress_into(&input, &mut output);
     assert!(output == [b"kept".to_vec(), huffpack::compress(&input)].concat());
 }
+
+#[test]
+fn compress_to_writes_the_same_frame() {
+    for len in [0, 1, MIB, MIB + 1] {
+        let (input, mut output) = (data::skewed(len, 1), Vec::new());
+        huffpack::Codec::new().compress_to(&input, &mut output).unwrap();
+        assert!(output == huffpack::compress(&input), "{len} bytes");
+    }
+    let error = huffpack::Codec::new().compress_to(&vec![0; MIB + 1], &mut [0; 25][..]);
+    assert!(matches!(error, Err(Error::Write { offset: 21, .. })), "{error:?}");
+}
+
+#[test]
+fn decompress_with_asks_for_each_block_and_stops_without_room() {
+    let input = data::skewed(MIB + 5, 1);
+    let packed = huffpack::compress(&input);
+    assert_eq!(huffpack::decompressed_len(&packed, usize::MAX).unwrap(), MIB + 5);
+    let decompress = |output: &mut [u8]| {
+        let (mut rooms, mut asked) = (output.chunks_mut(MIB), vec![]);
+        let outcome = huffpack::Codec::new().decompress_with(&packed, usize::MAX, |len| {
+            asked.push(len);
+            Ok(rooms.next().unwrap())
+        });
+        assert_eq!(asked, [MIB, 5]);
+        outcome
+    };
+    let mut output = vec![0; MIB + 5];
+    assert_eq!(decompress(&mut output).unwrap(), MIB + 5);
+    assert!(output == input);
+    let error = decompress(&mut output[1..]).unwrap_err();
+    assert!(matches!(error, Error::Write { offset, .. } if offset == MIB as u64), "{error:?}");
+}
