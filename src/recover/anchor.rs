@@ -28,15 +28,6 @@ pub(super) struct Anchor {
     pub(super) is_verified: bool,
 }
 
-impl Anchor {
-    /// The highest offset of the candidate at `index` that leaves room for all up to the anchor.
-    /// Those that do not decode take none, since their lengths may be wrong.
-    pub(super) fn highest_offset(&self, candidates: &[Candidate], index: usize) -> Option<u64> {
-        let decoded = candidates[index..self.index].iter().filter(|it| it.syndrome.is_some());
-        self.offset.checked_sub(decoded.map(Candidate::len).sum())
-    }
-}
-
 /// Searches the frame of the first candidate. That is at `position`, or after a gap for which
 /// `missing` is a guess. `known` is the end of the latest block whose offset is sure.
 pub(super) fn find(

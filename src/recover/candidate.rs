@@ -54,9 +54,13 @@ impl Candidate {
         self.header.original_len == block::MAX_LEN
     }
 
-    /// Whether it decodes and `next` comes right after it. Such candidates make a *chain*.
+    pub(super) fn decodes(&self) -> bool {
+        self.syndrome.is_some()
+    }
+
+    /// Whether both decode, and `next` comes right after it. Such candidates make a *chain*.
     pub(super) fn leads_to(&self, next: &Self) -> bool {
-        self.syndrome.is_some() && self.end() == next.at && !next.starts_frame()
+        self.decodes() && next.decodes() && self.end() == next.at && !next.starts_frame()
     }
 
     pub(super) fn starts_frame(&self) -> bool {
@@ -67,7 +71,7 @@ impl Candidate {
     pub(super) fn is_in_new_frame(&self, before: Option<&Self>) -> bool {
         self.starts_frame()
             || self.is_after_frame_header
-            || before.is_some_and(|it| it.header.last && it.end() != self.at)
+            || before.is_some_and(|it| it.header.last && it.end() < self.at)
     }
 
     /// Guesses how many original bytes the input held between `from` and this candidate: as many

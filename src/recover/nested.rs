@@ -53,7 +53,7 @@ pub(super) fn count_in_lost_block(candidates: &[Candidate], lost_at: u64) -> Opt
         let next = &pair[1];
         (next.is_full() || (next.at - lost_at).is_multiple_of(STORED_SIZE))
             && is_mostly_stored(next.header)
-            && next.syndrome.is_some()
+            && next.decodes()
             && !next.starts_frame()
             && pair[0].end() != next.at
     });

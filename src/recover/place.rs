@@ -141,31 +141,28 @@ impl<'a> Placer<'a> {
         let reach = if is_adjacent { u32::MAX.into() } else { u64::MAX };
         let longest_gap = self.output.longest_gap(self.scanner.window.end()).min(reach);
 
-        match anchor::find(ahead, (*next, missing), *known, longest_gap) {
-            Some(anchor) if anchor.index < chain => {
-                if let Some(start) = anchor.highest_offset(ahead, 0) {
-                    return self.write_anchored(start, anchor);
+        if let Some(anchor) = anchor::find(ahead, (*next, missing), *known, longest_gap) {
+            // What does not decode is given no room, since its length may be wrong.
+            let decoded = ahead[..anchor.index].iter().filter(|it| it.decodes());
+            let highest = anchor.offset.checked_sub(decoded.map(Candidate::len).sum());
+            match highest {
+                Some(start) if anchor.index < chain => return self.write_anchored(start, anchor),
+                _ if anchor.offset < *known => {}
+                Some(highest) if highest >= *written => {
+                    // To move up to a lone checksum would let it verify itself.
+                    offset = if anchor.is_verified { offset.min(highest) } else { offset };
+                    end = if ahead[0].decodes() { anchor.offset } else { highest };
+                }
+                _ if is_adjacent => end = anchor.offset,
+                // What has no room before an anchor is chance, or not of this frame.
+                _ => {
+                    self.ahead.pop_front();
+                    return Ok(());
                 }
             }
-            Some(anchor) if anchor.offset >= *known => {
-                end = anchor
-                    .highest_offset(ahead, chain)
-                    .filter(|it| it >= written)
-                    .unwrap_or(anchor.offset);
-                match anchor.highest_offset(ahead, 0).filter(|it| it >= written) {
-                    // To move up to the anchor would let it verify itself.
-                    _ if !anchor.is_verified => {}
-                    Some(highest) => offset = offset.min(highest),
-                    None if is_adjacent => {}
-                    // What has no room before an anchor is chance, or not of this frame.
-                    None => {
-                        self.ahead.pop_front();
-                        return Ok(());
-                    }
-                }
-            }
+        } else {
             // The rest may yet lead to an anchor that is out of sight.
-            _ => chain = chain.div_ceil(2),
+            chain = chain.div_ceil(2);
         }
         self.frame.next.offset = offset;
         (0..chain).try_for_each(|_| self.write_front(Evidence::Guess, end, false))
@@ -200,7 +197,7 @@ impl<'a> Placer<'a> {
     fn write_front(&mut self, evidence: Evidence, end: u64, is_verified: bool) -> Result<()> {
         let mut front = self.ahead.pop_front().expect("a candidate is at the front");
         if let Some(next) = self.ahead.front()
-            && !(front.syndrome.is_some() && (front.is_followed || evidence == Evidence::Checksum))
+            && !(front.decodes() && (front.is_followed || evidence == Evidence::Checksum))
         {
             // The body has lost its end, if another candidate starts inside it.
             let len = next.start().saturating_sub(front.at + Header::LEN as u64);

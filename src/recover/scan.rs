@@ -49,7 +49,7 @@ pub(super) struct Scanner<'a> {
     next: u64,
     /// Where the latest frame header or accepted block ends, with the version if it was the former.
     due: Option<(u64, Option<Version>)>,
-    /// Where the latest candidate promises another.
+    /// Where the latest candidate ends.
     promised: Option<u64>,
     outer: Option<Outer>,
     /// What there has been since the latest candidate.
@@ -173,7 +173,7 @@ impl<'a> Scanner<'a> {
         let is_outer = syndrome.is_some() && is_followed
             || nested::is_mostly_stored(header) && decoded >= body.len() / 2;
         self.outer = is_outer.then_some(Outer { end, is_last: header.last, is_followed });
-        self.promised = (!header.last).then_some(end);
+        self.promised = Some(end);
         let (body, remnants) = (body.to_vec(), self.remnants.take());
         let is_after_frame_header = mem::take(&mut self.is_after_frame_header);
         Some(Candidate {

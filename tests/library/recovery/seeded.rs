@@ -1,7 +1,5 @@
 //! Damage of every kind at random places, against the truth.
 
-use std::env;
-
 use fastrand::Rng;
 use huffpack::Codec;
 use huffpack::Condition::Verified;
@@ -56,9 +54,7 @@ fn check(sample: &Sample, damages: &[Damage], context: &str) {
 
 /// Damages `sample` in up to `places` places. Half of them are at or near a header.
 fn check_random(sample: &Sample, seeds: u64, places: usize, longest: usize) {
-    // For a longer search than the usual run has time for.
-    let rounds = env::var("HUFF_DAMAGE_ROUNDS").map_or(1, |rounds| rounds.parse().unwrap());
-    for seed in 0..seeds * rounds {
+    for seed in 0..seeds {
         let mut rng = Rng::with_seed(seed);
         let mut damages: Vec<Damage> = Vec::new();
         for _ in 0..rng.usize(1..=places) {
@@ -144,6 +140,19 @@ fn each_kind_at_every_byte() {
         for (kind, len) in Kind::ALL.into_iter().flat_map(|kind| [(kind, 1), (kind, 30)]) {
             let damage = kind.damage(&sample.packed, start, len, &mut rng);
             check(&sample, &[damage], &format!("{kind:?} at {start}, {len} long"));
+        }
+    }
+}
+
+/// The body's last byte then stands where a header is due, and may make one with the next ten.
+#[test]
+fn a_byte_added_to_any_body() {
+    let sample = Sample::flushed(&fast(), (0..200).map(|seed| data::assorted(3000, seed)));
+    for block in sample.blocks.iter().filter(|block| !block.original.is_empty()) {
+        let at = block.packed.end - 1;
+        for last_byte in [0, 1] {
+            let damage = Damage { replaced: at..at + 1, with: vec![0x55, last_byte] };
+            check(&sample, &[damage], &format!("{last_byte} at {at}"));
         }
     }
 }
