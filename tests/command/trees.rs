@@ -126,3 +126,18 @@ fn a_walk_ends_at_a_depth_that_only_a_loop_would_have() {
     sandbox.fails(1, script, "d/d: cannot read the folder: it lies more than 4096 folders deep");
     assert_eq!(sandbox.unpack("z.huff"), small());
 }
+
+#[test]
+fn the_files_of_a_deep_folder_share_one_way_down() {
+    let sandbox = Sandbox::new();
+    if !sandbox.can("strace -o trace true") {
+        return;
+    }
+    let opens = sandbox.text(
+        "deep=$(printf 'd/%.0s' {1..40}); mkdir -p $deep; touch $deep/{1..100}
+        huff -r --output-dir out d; strace -f -o trace -e openat huff -rf -T2 --output-dir out d
+        grep -c O_DIRECTORY trace",
+    );
+    // A way down for each file would take thousands.
+    assert!(opens.trim().parse::<u32>().unwrap() < 400, "{opens}");
+}

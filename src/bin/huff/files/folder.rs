@@ -97,7 +97,14 @@ impl Folder {
             }
             closed.push(folder);
         }
-        closed.into_iter().rev().try_fold(handle, |above, folder| folder.open_in(&above))
+        for (height, folder) in closed.into_iter().enumerate().rev() {
+            handle = folder.open_in(&handle)?;
+            // To keep all of a long way down would close the folders that other work is in.
+            if height <= *MAX_KEPT_FOLDERS / 4 {
+                folder.keep(&handle);
+            }
+        }
+        Ok(handle)
     }
 
     fn open_in(self: &Arc<Self>, above: &FolderHandle) -> io::Result<FolderHandle> {
@@ -117,7 +124,6 @@ impl Folder {
         if is_top && !first.is(&now) {
             return Err(refusal("was replaced while huff was at work"));
         }
-        self.keep(&handle);
         Ok(handle)
     }
 
