@@ -24,7 +24,7 @@ def main() -> None:
     arguments = parser.parse_args()
     try:
         arrays = load_arrays(arguments.folders)
-    except OSError as error:
+    except (OSError, ValueError) as error:
         parser.error(str(error))
     if all(values.nbytes < calls.MIB for values in arrays.values()):
         parser.error(f"no file of 1 MiB or more ends in {suffixes}")

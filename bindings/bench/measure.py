@@ -15,11 +15,21 @@ Array: TypeAlias = npt.NDArray[Any]
 RAW_TYPES = {".u16": "<u2", ".i16": "<i2", ".i32": "<i4", ".f32": "<f4", ".cf32": "<f4"}
 
 
+def load_npy(path: Path) -> Array:
+    """Of a file that was cut to size, this gives the whole rows that are left."""
+    with path.open("rb") as file:
+        np.lib.format.read_magic(file)
+        shape, is_fortran, dtype = np.lib.format.read_array_header_1_0(file)
+        values = np.fromfile(file, dtype)
+    row = (shape[::-1] if is_fortran else shape)[1:]
+    return values[: len(values) - len(values) % math.prod(row)].reshape(-1, *row)
+
+
 def load_arrays(folders: Iterable[Path]) -> dict[str, Array]:
     arrays = {}
     for path in sorted(path for folder in folders for path in folder.iterdir()):
         if path.suffix == ".npy":
-            arrays[path.name] = np.ascontiguousarray(np.load(path))
+            arrays[path.name] = load_npy(path)
         elif path.suffix in RAW_TYPES:
             arrays[path.name] = np.fromfile(path, RAW_TYPES[path.suffix])
     return arrays

@@ -135,7 +135,7 @@ def report(arrays: Sequence[Array]) -> None:
     ):
         for title, chunk_size in CHUNK_SIZES.items():
             races = [race(library, values, chunk_size) for values in arrays]
-            columns = "Size", "Write, MB/s", "Read, MB/s", "Arrays where it beats huff's size"
+            columns = "Size", "Write, MB/s", "Read, MB/s", "Arrays 1% smaller than with huff"
             print_header(f"{library.name}, chunks of {title}", *columns)
             for name in races[0]:
                 print_row(
@@ -143,5 +143,5 @@ def report(arrays: Sequence[Array]) -> None:
                     f"{geometric_mean(each[name].size for each in races):.1f}%",
                     f"{geometric_mean(each[name].write for each in races):.0f}",
                     f"{geometric_mean(each[name].read for each in races):.0f}",
-                    str(sum(each[name].size < each["huff"].size for each in races)),
+                    str(sum(each[name].size < 0.99 * each["huff"].size for each in races)),
                 )
