@@ -9,9 +9,10 @@ use std::{io, ptr, slice};
 
 use pyo3::buffer::PyBuffer;
 use pyo3::exceptions::{PyMemoryError, PyTypeError, PyValueError};
-use pyo3::ffi;
 use pyo3::prelude::*;
-use pyo3::types::PyBytes;
+use pyo3::sync::PyOnceLock;
+use pyo3::types::{PyBytes, PyType};
+use pyo3::{ffi, intern};
 
 /// A contiguous buffer of bytes.
 pub struct Buffer(PyBuffer<u8>);
@@ -72,39 +73,55 @@ impl<'a> Unfilled<'a> {
         Ok(unsafe { slice::from_raw_parts_mut(room.as_mut_ptr().cast(), len) })
     }
 
-    pub fn extend(&mut self, bytes: &[u8]) -> io::Result<()> {
-        let room = self.take(bytes.len())?;
-        // SAFETY: The two have the same length, and `room` is exclusive.
-        unsafe { ptr::copy_nonoverlapping(bytes.as_ptr(), room.as_mut_ptr().cast(), room.len()) };
-        Ok(())
-    }
-
     fn take(&mut self, len: usize) -> io::Result<&'a mut [MaybeUninit<u8>]> {
+        // The output can outgrow what was worked out from the input in no other way.
+        let changed = || io::Error::other("the input was changed during the call");
         self.0.split_off_mut(..len).ok_or_else(changed)
     }
 }
 
-/// A new `bytes`, all of which `fill` must write. `PyBytes::new_with` would zero it with the GIL.
+impl io::Write for Unfilled<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let room = self.take(bytes.len())?;
+        // SAFETY: The two have the same length, and `room` is exclusive.
+        unsafe { ptr::copy_nonoverlapping(bytes.as_ptr(), room.as_mut_ptr().cast(), room.len()) };
+        Ok(room.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+/// A new `bytes` of what `fill` writes, which is at most `capacity`. The rest is never touched,
+/// where `PyBytes::new_with` would zero it all while it holds the GIL.
 pub fn new_bytes<'py>(
     py: Python<'py>,
-    len: usize,
+    capacity: usize,
     fill: impl FnOnce(&mut Unfilled) -> PyResult<()>,
 ) -> PyResult<Bound<'py, PyBytes>> {
-    let no_memory = || PyMemoryError::new_err(format!("there is no memory for {len} bytes"));
-    let size = len.try_into().map_err(|_| no_memory())?;
+    let no_memory = || PyMemoryError::new_err(format!("there is no memory for {capacity} bytes"));
+    let size = capacity.try_into().map_err(|_| no_memory())?;
     // SAFETY: Without a source, the call makes a `bytes` whose contents are for its maker to write.
     let (bytes, contents) = unsafe {
         let bytes = ffi::PyBytes_FromStringAndSize(ptr::null(), size);
         let bytes = Bound::from_owned_ptr_or_err(py, bytes).map_err(|_| no_memory())?;
-        let contents = slice::from_raw_parts_mut(ffi::PyBytes_AsString(bytes.as_ptr()).cast(), len);
-        (bytes.cast_into_unchecked(), contents)
+        let start = ffi::PyBytes_AsString(bytes.as_ptr()).cast();
+        (bytes.cast_into_unchecked(), slice::from_raw_parts_mut(start, capacity))
     };
     let mut unfilled = Unfilled(contents);
     fill(&mut unfilled)?;
-    if unfilled.0.is_empty() { Ok(bytes) } else { Err(changed().into()) }
+    match unfilled.0.len() {
+        0 => Ok(bytes),
+        unused => truncate(bytes, capacity - unused),
+    }
 }
 
-/// The only way in which the output can differ from the length that the headers gave.
-fn changed() -> io::Error {
-    io::Error::other("the input was changed during the call")
+/// The stable ABI cannot shorten a `bytes`, but a `BytesIO` that alone owns one does so in place.
+fn truncate(bytes: Bound<'_, PyBytes>, len: usize) -> PyResult<Bound<'_, PyBytes>> {
+    static BYTES_IO: PyOnceLock<Py<PyType>> = PyOnceLock::new();
+    let py = bytes.py();
+    let file = BYTES_IO.import(py, "io", "BytesIO")?.call1((bytes,))?;
+    file.call_method1(intern!(py, "truncate"), (len,))?;
+    Ok(file.call_method0(intern!(py, "getvalue"))?.cast_into()?)
 }

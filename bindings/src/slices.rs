@@ -1,6 +1,6 @@
 //! The one-shot calls.
 
-use std::io::{self, Write};
+use std::io;
 use std::num::NonZeroUsize;
 
 use huffpack::Codec;
@@ -13,9 +13,6 @@ use crate::error::exception;
 use crate::memory::{Buffer, new_bytes};
 use crate::signals::{Interruptible, Signals};
 
-/// A shorter copy is not worth giving up the GIL and waiting for it again.
-const LONG_COPY: usize = 1 << 20;
-
 #[pyfunction]
 pub fn compress<'py>(
     py: Python<'py>,
@@ -23,22 +20,23 @@ pub fn compress<'py>(
     mode: &str,
     threads: Option<NonZeroUsize>,
 ) -> PyResult<Bound<'py, PyBytes>> {
-    let (codec, input, mut frame) = (codec_for(mode)?, data.bytes(), FallibleVec::default());
-    py.detach(|| match threads {
-        Some(NonZeroUsize::MIN) => codec.compress_to(input, Interruptible::new(&mut frame)),
-        _ => {
-            let codec = threads.into_iter().fold(codec, Codec::with_threads);
-            codec.compress_stream(Interruptible::new(input), &mut frame).map(drop)
-        }
+    let (codec, input) = (codec_for(mode)?, data.bytes());
+    new_bytes(py, longest_frame(input.len()), |frame| {
+        py.detach(|| match threads {
+            Some(NonZeroUsize::MIN) => codec.compress_to(input, Interruptible::new(frame)),
+            _ => {
+                let codec = threads.into_iter().fold(codec, Codec::with_threads);
+                codec.compress_stream(Interruptible::new(input), frame).map(drop)
+            }
+        })
+        .map_err(exception)
     })
-    .map_err(exception)?;
+}
 
-    // The stable ABI cannot shorten a `bytes`, so it is made only once its length is known.
-    let FallibleVec(frame) = frame;
-    new_bytes(py, frame.len(), |output| match frame.len() {
-        ..LONG_COPY => Ok(output.extend(&frame)?),
-        _ => Ok(py.detach(move || output.extend(&frame))?),
-    })
+/// A Huffman code never takes more than 8 bits for each byte. So a block of 1 MiB grows at most by
+/// its headers and, in the plain mode, a trie of 320 bytes.
+fn longest_frame(len: usize) -> usize {
+    len + (len / (1 << 20) + 1) * 512
 }
 
 #[pyfunction]
@@ -67,19 +65,4 @@ fn decode<'a>(
     let mut signals = Signals::new();
     let room = |len| signals.check().and_then(|()| room(len));
     py.detach(|| Codec::new().decompress_with(input, limit, room)).map_err(exception)
-}
-
-/// A vector that raises `MemoryError` where another would abort the process.
-#[derive(Default)]
-struct FallibleVec(Vec<u8>);
-
-impl Write for FallibleVec {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0.try_reserve(bytes.len())?;
-        self.0.write(bytes)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
-    }
 }

@@ -27,6 +27,15 @@ def test_the_frame_is_that_of_the_command(mode):
     assert huffpack.compress(data, mode=mode) == run(HUFF, *flags, input=data).stdout
 
 
+@pytest.mark.parametrize("mode", MODES)
+@pytest.mark.parametrize("length", [256, MIB - 1, 2 * MIB + 256])
+def test_noise_grows_and_still_fits(mode, length):
+    data = random.Random(1).randbytes(length)
+    frame = huffpack.compress(data, mode)
+    assert len(frame) > length
+    assert huffpack.decompress(frame) == data
+
+
 def test_the_default_mode_is_standard():
     data = signal_bytes(100_000)
     assert huffpack.compress(data) == huffpack.compress(data, "standard")

@@ -40,17 +40,22 @@ def test_the_limit_is_checked_before_memory_is_asked_for():
 
 
 @pytest.mark.parametrize("threads", [1, 2])
-def test_an_array_larger_than_the_free_memory_is_not_copied(threads):
-    output = run_python(
-        f"""
-        import huffpack, numpy
-        times = numpy.zeros(40 << 20, "M8[s]")
-        {CONFINE}
-        print(huffpack.decompress_into(huffpack.compress(times, threads={threads}), times))
-        """,
-        MALLOC_ARENA_MAX="1",
-    )
-    assert int(output) == 320 * MIB
+@pytest.mark.parametrize("source", ["bytes(128 << 20)", "random.randbytes(4 << 20) * 32"])
+def test_neither_an_array_nor_its_frame_is_copied(source, threads):
+    output = run_python(f"""
+        import huffpack, numpy, random
+        times = numpy.frombuffer({source}, "M8[s]").copy()
+
+        def resident(field):
+            return int(open("/proc/self/status").read().split(field)[1].split()[0]) << 10
+
+        open("/proc/self/clear_refs", "w").write("5")  # Forgets the peak.
+        before = resident("VmRSS:")
+        frame = huffpack.compress(times, "fast", {threads})
+        huffpack.decompress_into(frame, times)
+        print(resident("VmHWM:") - before - len(frame))
+    """)
+    assert int(output) < 32 * MIB
 
 
 def test_no_memory_for_the_frame_is_an_exception():
@@ -129,10 +134,13 @@ def test_calls_after_a_fork_in_the_middle_of_others():
     ],
 )
 def test_ctrl_c_ends_a_long_compression(call):
-    """A call that went on to the end of this TiB would pass the time that a program is given."""
+    """The file ends before its mapping, so a call that went on to the end would be killed."""
     output = run_python(f"""
-        import huffpack, mmap, os
-        zeros = mmap.mmap(-1, 1 << 40, mmap.MAP_PRIVATE, mmap.PROT_READ)
+        import huffpack, mmap, os, tempfile
+        file = tempfile.TemporaryFile()
+        file.truncate(4 << 30)
+        zeros = mmap.mmap(file.fileno(), 0)
+        file.truncate(4095 << 20)
         {PRESS_CTRL_C}
         try:
             {call}
