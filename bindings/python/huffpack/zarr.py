@@ -18,9 +18,6 @@ from huffpack.numcodecs import Huff
 
 __all__ = ["HuffCodec"]
 
-# Smaller chunks are coded on Zarr's event loop, since that is quicker than a trip to a thread.
-_WORTH_A_THREAD = 128 << 10
-
 
 @dataclass(frozen=True)
 class HuffCodec(BytesBytesCodec):
@@ -62,13 +59,9 @@ class HuffCodec(BytesBytesCodec):
         return chunk_spec.prototype.buffer.from_bytes(original)
 
     async def _encode_single(self, chunk_data: Buffer, chunk_spec: ArraySpec) -> Buffer:
-        if len(chunk_data) < _WORTH_A_THREAD and self.mode != "best":
-            return self._encode_sync(chunk_data, chunk_spec)
         return await asyncio.to_thread(self._encode_sync, chunk_data, chunk_spec)
 
     async def _decode_single(self, chunk_data: Buffer, chunk_spec: ArraySpec) -> Buffer:
-        if (_size(chunk_spec) or math.inf) < _WORTH_A_THREAD:
-            return self._decode_sync(chunk_data, chunk_spec)
         return await asyncio.to_thread(self._decode_sync, chunk_data, chunk_spec)
 
 
@@ -77,17 +70,14 @@ def _contiguous(chunk_data: Buffer) -> npt.NDArray[np.uint8]:
     return np.ascontiguousarray(chunk_data.as_numpy_array())
 
 
-def _size(chunk_spec: ArraySpec) -> int | None:
-    """The bytes of a chunk's values, unless they vary in length."""
-    dtype = chunk_spec.dtype.to_native_dtype()
-    return None if dtype.hasobject else math.prod(chunk_spec.shape) * dtype.itemsize
-
-
 def _limit(chunk_spec: ArraySpec) -> int | None:
     """The most that a chunk may hold. Stores rely on it, so it must never shrink.
 
     Zarr does not tell a codec what those before it add, such as a checksum or a shard's index, so
     this leaves room. Zarr itself refuses a chunk whose final size is not exact.
     """
-    size = _size(chunk_spec)
-    return None if size is None else 2 * size + 4096
+    dtype = chunk_spec.dtype.to_native_dtype()
+    if dtype.hasobject:
+        # The values vary in length.
+        return None
+    return 2 * math.prod(chunk_spec.shape) * dtype.itemsize + 4096
