@@ -14,7 +14,7 @@ from huffpack.numcodecs import Huff
 from huffpack.zarr import HuffCodec
 from support import DTYPES, HUFF, MODES, flip, run, run_python, walk, zeros_frames
 
-pytestmark = pytest.mark.filterwarnings("ignore::zarr.errors.UnstableSpecificationWarning")
+pytestmark = pytest.mark.filterwarnings("ignore:.*does not have a Zarr V3 specification")
 
 CODECS = {2: Huff, 3: HuffCodec}
 FIRST_CHUNK = {2: "0.0", 3: "c/0/0"}
