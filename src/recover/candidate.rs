@@ -19,8 +19,6 @@ pub(super) struct Candidate {
     pub(super) version: Option<Version>,
     /// Whether another header stands where it ends.
     pub(super) is_followed: bool,
-    /// Whether a frame's header stands between it and the candidate before.
-    pub(super) is_after_frame_header: bool,
     pub(super) remnants: Remnants,
 }
 
@@ -67,11 +65,10 @@ impl Candidate {
         self.version.is_some() || self.syndrome == Some(Syndrome::FIRST)
     }
 
-    /// Whether a frame starts with it, or since the candidate before.
+    /// Whether a frame starts with it, or ended with the candidate `before`. A header whose body it
+    /// overlaps is too doubtful to end a frame.
     pub(super) fn is_in_new_frame(&self, before: Option<&Self>) -> bool {
-        self.starts_frame()
-            || self.is_after_frame_header
-            || before.is_some_and(|it| it.header.last && it.end() < self.at)
+        self.starts_frame() || before.is_some_and(|it| it.header.last && it.end() < self.at)
     }
 
     /// Guesses how many original bytes the input held between `from` and this candidate: as many

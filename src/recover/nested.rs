@@ -18,8 +18,8 @@ pub(super) struct Outer {
 }
 
 impl Outer {
-    /// Follows the headers from `at` on, and yields where each stands until they leave this block.
-    /// Returns whether they do. If so they are not its contents: it has lost its end.
+    /// Whether the headers from `at` on lead out of this block. If so, they are not its contents,
+    /// and it has lost its end. `visit` gets where each of them stands.
     pub(super) fn is_left_from(self, window: &Window, at: u64, mut visit: impl FnMut(u64)) -> bool {
         let mut next = Some(at);
         while let Some((at, header)) = next.and_then(|at| Some((at, window.header_at(at)?))) {

@@ -132,7 +132,7 @@ impl<'a> Placer<'a> {
         let (Frame { next, known, written, .. }, latest) =
             (&self.frame, self.frame.latest.as_ref());
         let ahead = &*self.ahead.make_contiguous();
-        let mut chain = 1 + ahead.windows(2).take_while(|it| it[0].leads_to(&it[1])).count();
+        let chain = 1 + ahead.windows(2).take_while(|it| it[0].leads_to(&it[1])).count();
         let is_adjacent =
             latest.is_some_and(|it| it.end() == ahead[0].at) || ahead[0].starts_frame();
         let missing = ahead[0].guess_gap(latest, self.cursor);
@@ -160,9 +160,6 @@ impl<'a> Placer<'a> {
                     return Ok(());
                 }
             }
-        } else {
-            // The rest may yet lead to an anchor that is out of sight.
-            chain = chain.div_ceil(2);
         }
         self.frame.next.offset = offset;
         (0..chain).try_for_each(|_| self.write_front(Evidence::Guess, end, false))

@@ -5,7 +5,6 @@
 //! checksum holds is refunded.
 
 use std::io::Read;
-use std::mem;
 
 use super::budget::Budget;
 use super::candidate::{self, Candidate, Remnant, Remnants};
@@ -50,11 +49,9 @@ pub(super) struct Scanner<'a> {
     /// Where the latest frame header or accepted block ends, with the version if it was the former.
     due: Option<(u64, Option<Version>)>,
     /// Where the latest candidate ends.
-    promised: Option<u64>,
+    latest_end: Option<u64>,
     outer: Option<Outer>,
-    /// What there has been since the latest candidate.
     remnants: Remnants,
-    is_after_frame_header: bool,
     work: [Budget; 3],
     decoder: BlockDecoder,
     decoded: Buffer,
@@ -68,10 +65,9 @@ impl<'a> Scanner<'a> {
             window: Window::new(reader),
             next: 0,
             due: None,
-            promised: None,
+            latest_end: None,
             outer: None,
             remnants: Remnants::new(),
-            is_after_frame_header: false,
             work: WORK_PER_INPUT_BYTE.map(|rate| Budget::new(FREE_WORK, rate)),
             decoder: BlockDecoder::new(kernel),
             decoded: Buffer::default(),
@@ -93,8 +89,8 @@ impl<'a> Scanner<'a> {
             if let Some(candidate) = self.examine(at, bytes) {
                 return Some(candidate);
             }
-            let promised = self.promised.filter(|&promised| promised >= self.next);
-            self.next = self.window.next_plausible(self.next, promised.unwrap_or(u64::MAX));
+            let expected = self.latest_end.filter(|&end| end >= self.next);
+            self.next = self.window.next_plausible(self.next, expected.unwrap_or(u64::MAX));
         }
     }
 
@@ -120,13 +116,12 @@ impl<'a> Scanner<'a> {
     /// The candidate whose header is these `bytes` at `at`, if there is one.
     fn examine(&mut self, at: u64, bytes: [u8; Header::LEN]) -> Option<Candidate> {
         let due = self.due.filter(|&(end, _)| end == at);
-        let (version, is_promised) = (due.and_then(|due| due.1), self.promised == Some(at));
+        let is_expected = due.is_some() || self.latest_end == Some(at);
         let outer = self.outer.filter(|outer| at < outer.end);
         let checksum = u32::from_le_bytes(*bytes.last_chunk()?);
         // Each version allows all the headers of those before it.
         let Ok(header) = Header::parse(bytes, Version::LATEST) else {
-            self.is_after_frame_header |= version.is_some() && outer.is_none();
-            if (due.is_some() || is_promised) && outer.is_none() {
+            if is_expected && outer.is_none() {
                 let _ = self.remnants.try_push(Remnant { checksum, len: 0 });
             }
             return None;
@@ -137,33 +132,23 @@ impl<'a> Scanner<'a> {
         let is_sparse = checksum.count_ones() <= SPARSE_ONES;
         let priority = match () {
             () if due.is_some() => Priority::Due,
-            () if is_promised => Priority::Likely,
+            () if is_expected => Priority::Likely,
             // Zeros decode as an empty body, and as stored segments of one byte.
             () if len == 0 || is_sparse && header.body_len > len => return None,
             () if !is_sparse && (is_followed || len == block::MAX_LEN) => Priority::Likely,
             () => Priority::Doubtful,
         };
-        // A block that reaches past one which has lost bytes may have damage after it, too.
-        let inside = outer.filter(|&outer| !self.walks_out_of(outer, at));
-        if inside.is_some_and(|outer| end <= outer.end || outer.is_followed)
-            || !self.work[priority as usize].take(cost(header), at)
-        {
+        let is_nested = outer.is_some_and(|outer| !self.walks_out_of(outer, at));
+        if is_nested || !self.work[priority as usize].take(cost(header), at) {
             return None;
         }
 
-        let syndrome = self.try_decoding(header, at);
-        let is_expected = (due.is_some() || is_promised) && inside.is_none();
-        let body = self.window.body(header, at);
-        let decoded = match syndrome {
-            Some(_) => len,
-            None if is_expected => {
-                self.decoder.decode_front(header, body, &mut self.decoded.room(len)[..len])
-            }
-            None => 0,
-        };
-        // A body that does not decode counts only where a block is expected, and seems to be.
-        let seems_real = due.is_some() || is_followed || len == block::MAX_LEN || decoded > 0;
-        if syndrome.is_none() && !(is_expected && seems_real) {
+        let (syndrome, body) = (self.try_decoding(header, at), self.window.body(header, at));
+        // How much a damaged body gives. It counts only where a block is expected.
+        let given = (syndrome.is_none() && is_expected)
+            .then(|| self.decoder.decode_front(header, body, &mut self.decoded.room(len)[..len]));
+        let seems_real = |given| given > 0 || due.is_some() || is_followed || len == block::MAX_LEN;
+        if syndrome.is_none() && !given.is_some_and(seems_real) {
             if is_expected || is_followed && !is_sparse {
                 let _ = self.remnants.try_push(Remnant { checksum, len: len as u64 });
             }
@@ -171,21 +156,12 @@ impl<'a> Scanner<'a> {
         }
         // A damaged header must not hide the blocks in a body that it only claims to have.
         let is_outer = syndrome.is_some() && is_followed
-            || nested::is_mostly_stored(header) && decoded >= body.len() / 2;
+            || nested::is_mostly_stored(header) && given.is_none_or(|it| it >= body.len() / 2);
         self.outer = is_outer.then_some(Outer { end, is_last: header.last, is_followed });
-        self.promised = Some(end);
+        self.latest_end = Some(end);
         let (body, remnants) = (body.to_vec(), self.remnants.take());
-        let is_after_frame_header = mem::take(&mut self.is_after_frame_header);
-        Some(Candidate {
-            at,
-            header,
-            body,
-            syndrome,
-            version,
-            is_followed,
-            is_after_frame_header,
-            remnants,
-        })
+        let version = due.and_then(|(_, version)| version);
+        Some(Candidate { at, header, body, syndrome, version, is_followed, remnants })
     }
 
     fn try_decoding(&mut self, header: Header, at: u64) -> Option<Syndrome> {

@@ -297,6 +297,20 @@ fn huff_data_inside_a_stored_block_is_not_taken_for_the_file() {
 }
 
 #[test]
+fn a_stored_frame_that_ends_with_a_damaged_block_does_not_lead_to_the_next() {
+    let inner = huffpack::compress(&data::noise(3000, 1));
+    let original = [data::noise(500, 2), inner].concat();
+    let mut outer = fast().compress(&original);
+    outer[100] ^= 1;
+    let recovered = Recovered::from(&[outer, huffpack::compress(b"next")].concat());
+    let len = original.len();
+    assert_eq!(
+        recovered.ranges,
+        [(0..len, Unverified), (len..len, Lost), (len..len + 4, Verified)]
+    );
+}
+
+#[test]
 fn errors_of_the_reader_and_the_writer_come_back() {
     let sample = text(3 * MIB);
     let point = sample.blocks[2].packed.start + 5;
