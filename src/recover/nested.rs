@@ -2,7 +2,7 @@
 //! `.huff` files.
 
 use super::candidate::{self, Candidate};
-use super::window::Window;
+use super::window::InputWindow;
 use crate::block::{self, Header};
 use crate::segment;
 
@@ -20,7 +20,12 @@ pub(super) struct Outer {
 impl Outer {
     /// Whether the headers from `at` on lead out of this block. If so, they are not its contents,
     /// and it has lost its end. `visit` gets where each of them stands.
-    pub(super) fn is_left_from(self, window: &Window, at: u64, mut visit: impl FnMut(u64)) -> bool {
+    pub(super) fn is_left_from(
+        self,
+        window: &InputWindow,
+        at: u64,
+        mut visit: impl FnMut(u64),
+    ) -> bool {
         let mut next = Some(at);
         while let Some((at, header)) = next.and_then(|at| Some((at, window.header_at(at)?))) {
             let end = at + candidate::size(header);

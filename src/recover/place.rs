@@ -127,7 +127,8 @@ impl<'a> Placer<'a> {
         (!is_in_a_copy).then_some(index)
     }
 
-    /// Writes the chain at the front: back from an anchor if it holds one, and else by a guess.
+    /// Writes the chain at the front: back from an anchor if it holds one, and else by a guess that
+    /// leaves room for all up to the anchor.
     fn place_chain(&mut self) -> Result<()> {
         let (Frame { next, known, written, .. }, latest) =
             (&self.frame, self.frame.latest.as_ref());

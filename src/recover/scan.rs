@@ -10,7 +10,7 @@ use super::budget::Budget;
 use super::candidate::{self, Candidate, Remnant, Remnants};
 use super::nested::{self, Outer};
 use super::syndrome::Syndrome;
-use super::window::Window;
+use super::window::InputWindow;
 use crate::Kernel;
 use crate::block::{self, Block, BlockDecoder, FramePosition, Header, Version};
 use crate::buffer::Buffer;
@@ -40,11 +40,11 @@ enum Priority {
 
 /// The most work that a candidate makes. Even an empty one has to be placed.
 pub(super) fn cost(header: Header) -> u64 {
-    header.original_len as u64 + (4 << 10)
+    header.original_len as u64 + (8 << 10)
 }
 
 pub(super) struct Scanner<'a> {
-    pub(super) window: Window<'a>,
+    pub(super) window: InputWindow<'a>,
     next: u64,
     /// Where the latest frame header or accepted block ends, with the version if it was the former.
     due: Option<(u64, Option<Version>)>,
@@ -62,7 +62,7 @@ pub(super) struct Scanner<'a> {
 impl<'a> Scanner<'a> {
     pub(super) fn new(reader: &'a mut dyn Read, kernel: Kernel) -> Self {
         Self {
-            window: Window::new(reader),
+            window: InputWindow::new(reader),
             next: 0,
             due: None,
             latest_end: None,

@@ -13,7 +13,7 @@ const MAX_SIZE: usize = Header::LEN + block::MAX_LEN + block::MAX_GROWTH;
 const REACH: usize = 2 * MAX_SIZE + FRAME_HEADER_LEN + Header::LEN;
 
 /// Offsets count from the start of the input. An error of the reader ends the input.
-pub(super) struct Window<'a> {
+pub(super) struct InputWindow<'a> {
     reader: &'a mut dyn Read,
     bytes: Vec<u8>,
     /// The offset of `bytes`.
@@ -24,7 +24,7 @@ pub(super) struct Window<'a> {
     ending: Option<Result<()>>,
 }
 
-impl<'a> Window<'a> {
+impl<'a> InputWindow<'a> {
     pub(super) fn new(reader: &'a mut dyn Read) -> Self {
         Self { reader, bytes: Vec::new(), start: 0, nonzero_end: 0, ending: None }
     }

@@ -107,13 +107,13 @@ fn half_open(range: impl RangeBounds<u64>) -> Range<u64> {
 }
 
 /// A block, and the part of its bytes to write.
-pub(super) struct Selection {
+pub(super) struct BlockRange {
     block: Block,
     wanted: Range<usize>,
 }
 
 impl Coder for BlockDecoder {
-    type Job = Selection;
+    type Job = BlockRange;
     type Done = Range<usize>;
 
     fn for_codec(codec: &Codec) -> Self {
@@ -124,7 +124,7 @@ impl Coder for BlockDecoder {
         codec.thread_count(Mode::Fast)
     }
 
-    fn code(&mut self, job: Selection, body: &[u8], output: &mut Buffer) -> Result<Range<usize>> {
+    fn code(&mut self, job: BlockRange, body: &[u8], output: &mut Buffer) -> Result<Range<usize>> {
         self.decode(job.block, body, output).map(|()| job.wanted)
     }
 }
@@ -138,7 +138,7 @@ struct Selector<R> {
 }
 
 impl<R: Read + Seek + Send> Feed for Selector<R> {
-    type Job = Selection;
+    type Job = BlockRange;
 
     fn read(&mut self, body: &mut Buffer) -> Result<Option<Self::Job>> {
         loop {
@@ -158,7 +158,7 @@ impl<R: Read + Seek + Send> Feed for Selector<R> {
             }
             self.frames.read_body(block, body)?;
             self.selected += len;
-            return Ok(Some(Selection { block, wanted }));
+            return Ok(Some(BlockRange { block, wanted }));
         }
     }
 

@@ -18,14 +18,14 @@ enum State {
 
 /// All that a reader needs in order to go on from between two blocks.
 #[derive(Clone, Copy)]
-pub(super) struct Bookmark {
+pub(super) struct SeekPoint {
     state: State,
     summary: Summary,
 }
 
-impl Bookmark {
+impl SeekPoint {
     /// The original bytes before it.
-    pub(super) fn position(self) -> u64 {
+    pub(super) fn original_bytes(self) -> u64 {
         self.summary.original_bytes
     }
 
@@ -73,8 +73,8 @@ impl<R> FrameReader<R> {
     }
 
     /// Only for the start, and for the place right after a body.
-    pub(super) fn bookmark(&self) -> Bookmark {
-        Bookmark { state: self.state, summary: self.summary() }
+    pub(super) fn seek_point(&self) -> SeekPoint {
+        SeekPoint { state: self.state, summary: self.summary() }
     }
 
     /// The sizes of what has been found so far.
@@ -228,7 +228,7 @@ impl<R: Read + Seek> FrameReader<BufReader<R>> {
     }
 
     /// The seek is relative, since the input may have started anywhere in the reader.
-    pub(super) fn return_to(&mut self, Bookmark { state, summary }: Bookmark) -> Result<()> {
+    pub(super) fn return_to(&mut self, SeekPoint { state, summary }: SeekPoint) -> Result<()> {
         let step = summary.compressed_bytes.wrapping_sub(self.offset).cast_signed();
         retry(|| self.reader.seek_relative(step), self.offset)?;
         (self.state, self.offset, self.summary) = (state, summary.compressed_bytes, summary);

@@ -38,7 +38,7 @@ impl Codec {
 
     fn decoder_of<R: Read>(&self, frames: FrameReader<BufReader<R>>) -> Decoder<R> {
         Decoder {
-            index: Index::new(frames.bookmark()),
+            index: Index::new(frames.seek_point()),
             frames,
             decoder: BlockDecoder::new(self.kernel),
             next: Next::Header,
@@ -162,8 +162,8 @@ impl<R: Read> Decoder<R> {
     fn decode(&mut self, block: Block) -> Result<()> {
         self.frames.read_body(block, &mut self.body)?;
         self.decoder.decode(block, &self.body, &mut self.output)?;
-        let after = self.frames.bookmark();
-        self.output_start = after.position() - self.output.len() as u64;
+        let after = self.frames.seek_point();
+        self.output_start = after.original_bytes() - self.output.len() as u64;
         self.index.pass(after);
         Ok(())
     }
@@ -211,13 +211,13 @@ impl<R: Read + Seek> Decoder<R> {
 
     /// Goes to the body of the block that holds `position`, or else to the end.
     fn find(&mut self, position: u64) -> Result<()> {
-        let bookmark = self.index.before(position);
+        let point = self.index.before(position);
         let is_on_the_way = matches!(self.next, Next::Header)
-            && (bookmark.position()..=position).contains(&self.frames.summary().original_bytes);
+            && (point.original_bytes()..=position).contains(&self.frames.summary().original_bytes);
         self.next = Next::Unknown;
         self.output.clear();
         if !is_on_the_way {
-            self.frames.return_to(bookmark)?;
+            self.frames.return_to(point)?;
         }
         while let Some(block) = self.frames.next_block()? {
             let so_far = self.frames.summary();
@@ -232,7 +232,7 @@ impl<R: Read + Seek> Decoder<R> {
                 self.output.clear();
             } else {
                 self.frames.skip_body(block)?;
-                self.index.pass(self.frames.bookmark());
+                self.index.pass(self.frames.seek_point());
             }
         }
         self.next = Next::Header;

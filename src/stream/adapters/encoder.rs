@@ -16,7 +16,7 @@ impl Codec {
             writer,
             encoder: BlockEncoder::new(self.kernel, self.mode),
             version: self.mode.version(),
-            stage: Stage::Unused,
+            state: State::Unused,
             frame: FrameWriter::default(),
             input: Buffer::default(),
             output: Buffer::default(),
@@ -49,7 +49,7 @@ pub struct Encoder<W> {
     writer: W,
     encoder: BlockEncoder,
     version: Version,
-    stage: Stage,
+    state: State,
     frame: FrameWriter,
     input: Buffer,
     /// The frame's header or the latest block, which has gone to the writer up to `written`.
@@ -58,7 +58,7 @@ pub struct Encoder<W> {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Stage {
+enum State {
     Unused,
     InFrame,
     /// The last block is made, though the writer may not have taken all of it.
@@ -105,12 +105,12 @@ impl<W: Write> Encoder<W> {
     ///
     /// Those of the writer. Nothing is lost, and the call can be repeated.
     pub fn try_finish(&mut self) -> io::Result<()> {
-        if self.stage == Stage::Unused {
+        if self.state == State::Unused {
             self.start_frame()?;
         }
-        if self.stage == Stage::InFrame {
+        if self.state == State::InFrame {
             self.end_block(true)?;
-            self.stage = Stage::Finished;
+            self.state = State::Finished;
         }
         self.flush()
     }
@@ -119,7 +119,7 @@ impl<W: Write> Encoder<W> {
         self.drain()?;
         self.output.clear();
         self.output.extend(&frame_writer::frame_header(self.version));
-        (self.stage, self.frame, self.written) = (Stage::InFrame, FrameWriter::default(), 0);
+        (self.state, self.frame, self.written) = (State::InFrame, FrameWriter::default(), 0);
         Ok(())
     }
 
@@ -150,7 +150,7 @@ impl<W: Write> Write for Encoder<W> {
         if bytes.is_empty() {
             return self.drain().map(|()| 0);
         }
-        if self.stage != Stage::InFrame {
+        if self.state != State::InFrame {
             self.start_frame()?;
         }
         // Only more input shows that a full block is not the last.
