@@ -134,7 +134,9 @@ impl<'a> Scanner<'a> {
             () if due.is_some() => Priority::Due,
             () if is_expected => Priority::Likely,
             // Zeros decode as an empty body, and as stored segments of one byte.
-            () if len == 0 || is_sparse && header.body_len > len => return None,
+            () if len == 0 || is_sparse && self.window.body(header, at).starts_with(&[0; 3]) => {
+                return None;
+            }
             () if !is_sparse && (is_followed || len == block::MAX_LEN) => Priority::Likely,
             () => Priority::Doubtful,
         };

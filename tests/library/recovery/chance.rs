@@ -56,6 +56,19 @@ fn sparse_ones_in_a_lost_block_do_not_hide_or_move_the_next() {
 }
 
 #[test]
+fn a_real_block_whose_checksum_happens_to_be_sparse_is_found() {
+    let log =
+        |seed: u64| Sample::flushed(&fast(), (0..4).map(|line| data::noise(20, 4 * seed + line)));
+    let is_sparse = |sample: &Sample| {
+        let checksum = &sample.packed[sample.blocks[1].packed.start + 7..][..4];
+        checksum.iter().map(|byte| byte.count_ones()).sum::<u32>() <= 6
+    };
+    let sample = (0..).map(log).find(is_sparse).unwrap();
+    let recovered = Recovered::from(&sample.packed[sample.blocks[1].packed.start - 3..]);
+    assert_eq!(recovered.ranges, [(0..20, Lost), (20..40, Unverified), (40..80, Verified)]);
+}
+
+#[test]
 fn a_full_block_between_two_places_of_damage_outranks_them() {
     // Each claims nearly a MiB of work, and starts well.
     let planted = [craft::block_header(0, MIB - 1, 9, 0x1234_5678), craft::stored(b"x")].concat();
