@@ -81,6 +81,24 @@ impl Buffer {
         self.commit(bytes.len());
     }
 
+    /// Lets `write` append a rival to the bytes from `start` on, which `held` describes, and keeps
+    /// the shorter of the two. Returns its description.
+    pub(crate) fn keep_shorter<T>(
+        &mut self,
+        start: usize,
+        held: T,
+        write: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        let middle = self.len;
+        let rival = write(self);
+        let (held_len, rival_len) = (middle - start, self.len - middle);
+        if rival_len < held_len {
+            self.copy_within(middle.., start);
+        }
+        self.truncate(start + held_len.min(rival_len));
+        if rival_len < held_len { rival } else { held }
+    }
+
     pub(crate) fn truncate(&mut self, len: usize) {
         self.len = self.len.min(len);
     }

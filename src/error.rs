@@ -169,6 +169,45 @@ pub enum Defect {
     /// Every plane of a part is predicted from its neighbour, so none can be decoded first.
     #[error("damaged data: every plane waits for its neighbour")]
     NeighbourCycle,
+    /// A segment of repeats lies in a stream of another, or in a root bitmap.
+    #[error("damaged data: a segment of repeats lies inside another segment")]
+    NestedRepeats,
+    /// A match has a distance of zero, or starts before its run of segments.
+    #[error("damaged data: a match cannot reach back {distance} bytes")]
+    MatchDistance {
+        /// The match's distance.
+        distance: usize,
+    },
+    /// A match, or the literals before it, go past the end of their segment.
+    #[error("damaged data: a match runs past the end of its segment")]
+    MatchLength,
+    /// A stream of a segment of repeats ends before the segment does.
+    #[error("damaged data: a stream of repeats is too short")]
+    StreamOverrun,
+    /// A stream of a segment of repeats has more bytes than the segment uses.
+    #[error("damaged data: a stream of repeats has bytes left over")]
+    StreamLeftover,
+    /// A ranked part has values of a reserved width, or a whole value of odd bytes before them.
+    #[error("damaged, or needs a newer huff: ranked values have the unknown shape {shape:#04x}")]
+    ValueShape {
+        /// The byte that holds the width and the number of odd bytes at the start.
+        shape: u8,
+    },
+    /// The table of a ranked part has more entries than the part has values.
+    #[error("damaged data: a table of {entries} values is too long for its part")]
+    TableLength {
+        /// The number of entries.
+        entries: usize,
+    },
+    /// A rank is beyond the end of its table.
+    #[error("damaged data: the rank {rank} is beyond its table")]
+    Rank {
+        /// The rank.
+        rank: u16,
+    },
+    /// A ranked part lies in the table or the ranks of another.
+    #[error("damaged data: a ranked part lies inside another")]
+    NestedRanks,
 }
 
 impl Defect {

@@ -37,8 +37,10 @@ pub mod huffman;
 mod kernel;
 mod predict;
 mod recover;
+mod repeats;
 mod segment;
 mod stream;
+mod version;
 
 pub use block::Mode;
 pub use codec::Codec;

@@ -55,7 +55,7 @@ impl BlockDecoder {
         body: &[u8],
         output: &mut [u8],
     ) -> Result<()> {
-        let mut body = Body::new(body, block.offset + Header::LEN as u64);
+        let mut body = Body::new(body, block.offset + Header::LEN as u64, block.header.version);
         self.decode_body(block.header.kind, &mut body, output).map_err(|short| short.error)?;
         if !body.is_empty() {
             return Err(Defect::BodyLeftover.at(block.offset));
@@ -66,7 +66,8 @@ impl BlockDecoder {
     /// Decodes what it can of a body that is cut short to the front of `output`, which has the
     /// block's original length. Returns how many bytes that gives.
     pub(crate) fn decode_front(&mut self, header: Header, body: &[u8], output: &mut [u8]) -> usize {
-        let outcome = self.decode_body(header.kind, &mut Body::new(body, 0), output);
+        let outcome =
+            self.decode_body(header.kind, &mut Body::new(body, 0, header.version), output);
         outcome.map_or_else(|short| short.filled, |()| output.len())
     }
 

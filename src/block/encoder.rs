@@ -5,8 +5,8 @@ use super::{FramePosition, Header, Mode, Version, room_for};
 use crate::Kernel;
 use crate::buffer::Buffer;
 use crate::kernel::Planes;
-use crate::predict::{Layout, PartEncoder};
-use crate::segment::{self, SegmentEncoder, Tally};
+use crate::predict::{Layout, PartEncoder, Stages};
+use crate::segment::{self, Effort, SegmentEncoder, Tally};
 
 /// A block whose body is written. Its header waits for the checksum of the block before.
 #[derive(Clone, Copy)]
@@ -18,6 +18,7 @@ pub(crate) struct Encoded {
     pub(crate) tally: Tally,
     pub(crate) has_planes: bool,
     pub(crate) has_prediction: bool,
+    pub(crate) has_ranks: bool,
 }
 
 impl Encoded {
@@ -29,11 +30,14 @@ impl Encoded {
 pub(crate) struct BlockEncoder {
     mode: Mode,
     encoder: PartEncoder,
+    ranks: Buffer,
 }
 
 impl BlockEncoder {
     pub(crate) fn new(kernel: Kernel, mode: Mode) -> Self {
-        Self { mode, encoder: PartEncoder::new(kernel) }
+        let has_both = mode.version() >= Version::Three;
+        let stages = Stages { repeats: has_both, ranks: has_both };
+        Self { mode, encoder: PartEncoder::new(kernel, stages), ranks: Buffer::default() }
     }
 
     /// Appends the body for `bytes` to `output`.
@@ -50,11 +54,13 @@ impl BlockEncoder {
     ) -> (Encoded, Vec<CodedPart>) {
         let start = output.len();
         output.reserve(room_for(bytes.len()));
-        let encoder = &mut self.encoder;
+        let (encoder, ranks, block_len) =
+            (&mut self.encoder, Some(&mut self.ranks), Some(bytes.len()));
+        let mut writer = BodyWriter { encoder, output, ranks, block_len, effort: Effort::Quick };
         let mut body = match self.mode {
-            Mode::Fast | Mode::Standard => BodyWriter { encoder, block: bytes, output }.fast(),
-            Mode::Best => BodyWriter { encoder, block: bytes, output }.best(),
-            Mode::Plain => Written::flat(encoder.segments.encode_plain(bytes, output)),
+            Mode::Fast | Mode::Standard => writer.quick(bytes),
+            Mode::Best => writer.best(bytes),
+            Mode::Plain => Written::flat(self.encoder.segments().encode_plain(bytes, output)),
         };
         // This bounds the growth of any input, whatever the estimates made of it.
         if self.mode != Mode::Plain && output.len() - start > segment::HEADER_LEN + bytes.len() {
@@ -64,19 +70,44 @@ impl BlockEncoder {
         let Written { kind, tally, parts } = body;
         let (original_len, body_len) = (bytes.len(), output.len() - start);
         let encoded = Encoded {
-            header: Header { last, kind, original_len, body_len, checksum: 0 },
+            header: Header {
+                version: self.mode.version(),
+                last,
+                kind,
+                original_len,
+                body_len,
+                checksum: 0,
+            },
             // Taken last, since coding fetches the bytes into the cache without waiting for them.
             content_crc: crc32fast::hash(bytes),
             version: self.mode.version(),
             tally,
             has_planes: parts.iter().any(|coded| coded.part.layout.rules.len() > 1),
             has_prediction: parts.iter().any(|coded| !coded.part.layout.is_raw()),
+            has_ranks: parts.iter().any(|coded| coded.ranked.is_some()),
         };
         (encoded, parts)
     }
 
-    /// What `bytes` would be coded in without planes or prediction.
+    /// How much longer the body for `bytes` would be without repeats than it is in `encoded`.
+    pub(crate) fn saved_by_repeats(
+        &mut self,
+        encoded: Encoded,
+        bytes: &[u8],
+        scratch: &mut Buffer,
+    ) -> usize {
+        if encoded.tally.matches == 0 {
+            return 0;
+        }
+        self.encoder.stages.repeats = false;
+        let without = self.encode(bytes, encoded.header.last, scratch);
+        self.encoder.stages.repeats = true;
+        scratch.clear();
+        without.header.body_len.saturating_sub(encoded.header.body_len)
+    }
+
+    /// What `bytes` would be coded in by Huffman codes alone.
     pub(crate) fn flat_size(&mut self, bytes: &[u8], scratch: &mut Buffer) -> usize {
-        self.encoder.size(&Layout::raw(Planes::FLAT), bytes, scratch)
+        self.encoder.size(&Layout::raw(Planes::FLAT), bytes, None, scratch)
     }
 }

@@ -3,32 +3,13 @@
 use super::{MAX_GROWTH, MAX_LEN};
 use crate::Defect;
 use crate::kernel::{Planes, Side};
+use crate::version::Version;
 
 const LAST: u8 = 0b0_0001;
 /// These two bits hold the stride's logarithm.
 const STRIDE: u8 = 0b0_0110;
 const ROTATED: u8 = 0b0_1000;
 const PREDICTED: u8 = 0b1_0000;
-
-/// A version of the format. Each allows all that the one before does.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Version {
-    One = 1,
-    /// Adds predicted blocks.
-    Two = 2,
-}
-
-impl Version {
-    pub(crate) const LATEST: Self = Self::Two;
-
-    pub(crate) fn parse(version: u8) -> Result<Self, Defect> {
-        match version {
-            1 => Ok(Self::One),
-            2 => Ok(Self::Two),
-            _ => Err(Defect::UnknownVersion { version }),
-        }
-    }
-}
 
 /// What a body holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -72,6 +53,8 @@ impl BodyKind {
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Header {
+    /// That of the block's frame.
+    pub(crate) version: Version,
     /// Whether the block ends its frame.
     pub(crate) last: bool,
     pub(crate) kind: BodyKind,
@@ -87,6 +70,7 @@ impl Header {
     pub(crate) fn parse(bytes: [u8; Self::LEN], version: Version) -> Result<Self, Defect> {
         let [flags, o0, o1, o2, b0, b1, b2, checksum @ ..] = bytes;
         let header = Self {
+            version,
             last: flags & LAST != 0,
             kind: BodyKind::parse(flags, version).ok_or(Defect::BlockFlags { flags })?,
             original_len: u32::from_le_bytes([o0, o1, o2, 0]) as usize,

@@ -9,8 +9,10 @@ mod mode;
 pub(crate) use choice::CodedPart;
 pub(crate) use decoder::{Block, BlockDecoder};
 pub(crate) use encoder::{BlockEncoder, Encoded};
-pub(crate) use header::{BodyKind, FramePosition, Header, Version};
+pub(crate) use header::{BodyKind, FramePosition, Header};
 pub use mode::Mode;
+
+pub(crate) use crate::version::Version;
 
 /// The most original bytes in a block.
 pub(crate) const MAX_LEN: usize = 1 << 20;

@@ -26,6 +26,10 @@ pub enum Mode {
 impl Mode {
     /// The version of the format that it writes.
     pub(crate) fn version(self) -> Version {
-        if self == Self::Plain { Version::One } else { Version::LATEST }
+        match self {
+            Self::Plain => Version::One,
+            Self::Fast => Version::Two,
+            Self::Standard | Self::Best => Version::Three,
+        }
     }
 }

@@ -83,19 +83,19 @@ pub(crate) enum Backend {
 }
 
 /// `specialize!(kernel, |loops| work)` compiles `work` for each back end, and runs it with the
-/// [`NodeLoops`](super::NodeLoops) of the kernel's. What `work` calls with them must be
+/// [`Loops`](super::Loops) of the kernel's. What `work` calls with them must be
 /// `#[inline(always)]`, or it is compiled without the back end's instructions and is far slower.
 macro_rules! specialize {
     ($kernel:expr, $work:expr) => {{
-        use $crate::kernel::{Backend, NodeSteps};
+        use $crate::kernel::{Backend, Steps};
         match $kernel.backend() {
-            Backend::Portable(backend) => NodeSteps::run(backend, $work),
+            Backend::Portable(backend) => Steps::run(backend, $work),
             #[cfg(target_arch = "x86_64")]
-            Backend::Avx2(backend) => NodeSteps::run(backend, $work),
+            Backend::Avx2(backend) => Steps::run(backend, $work),
             #[cfg(target_arch = "x86_64")]
-            Backend::Avx512(backend) => NodeSteps::run(backend, $work),
+            Backend::Avx512(backend) => Steps::run(backend, $work),
             #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
-            Backend::Neon(backend) => NodeSteps::run(backend, $work),
+            Backend::Neon(backend) => Steps::run(backend, $work),
         }
     }};
 }

@@ -13,7 +13,7 @@ use std::mem::MaybeUninit;
 use arrayvec::ArrayVec;
 
 use super::vector::{STEP, Step, Word};
-use super::{Counts, NodeSteps, Prefetch, Table};
+use super::{Counts, Prefetch, Steps, Table};
 
 /// The most bytes that are counted together. They stay in the first-level cache for every group.
 pub(crate) const MAX_PIECE: usize = 16 << 10;
@@ -32,7 +32,7 @@ const LEVELS: usize = 4;
 const BATCH: usize = 1 << LEVELS;
 
 /// What counting needs of a back end. `self` proves that its instructions are there.
-pub(super) trait Sieve: NodeSteps {
+pub(super) trait Sieve: Steps {
     type Register: Copy;
     /// What a back end notes of each step to find its flags by, or `()` if it uses the bytes.
     type Keys: Default;

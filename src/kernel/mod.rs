@@ -29,11 +29,11 @@ mod vector;
 pub use choice::Kernel;
 pub(crate) use choice::{Backend, specialize};
 pub(crate) use count::MAX_PIECE;
-pub(crate) use nodes::{Bitmap, Keep, NodeLoops, NodeSteps, Zeros};
+pub(crate) use nodes::{Bitmap, Keep, Loops, Steps, Zeros};
 pub(crate) use planes::{Change, Help, LAG_GROUP, MAX_POINTS, NOISE_MAGNITUDE, Planes, Side, Taps};
-pub(crate) use prefetch::Prefetch;
-pub(crate) use statistics::{Counts, Statistics};
-pub(crate) use vector::STEP;
+pub(crate) use prefetch::{Prefetch, prefetch};
+pub(crate) use statistics::{Counts, Statistics, log2_sixteenths};
+pub(crate) use vector::{STEP, WINDOW};
 
 /// Spare bytes after a slice's contents that let a vector loop run to their end.
 pub(crate) const SLACK: usize = 2 * STEP;

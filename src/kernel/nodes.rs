@@ -3,12 +3,12 @@
 //! Most nodes get few bytes, so a call for each would cost as much as the work. Instead
 //! [`specialize`](super::specialize) compiles a whole walk for each back end, with these inlined.
 
-use super::vector::{STEP, Step, Word};
+use super::vector::{STEP, Step, Window, Word};
 use super::{Prefetch, SLACK, Table, portable};
 
 /// One bit for each byte that passes through a trie node, least significant bit first.
 ///
-/// Only [`NodeLoops::bitmap`] makes one, so `ones` is true, and it bounds what a merge reads.
+/// Only [`Loops::bitmap`] makes one, so `ones` is true, and it bounds what a merge reads.
 #[derive(Clone, Copy)]
 pub(crate) struct Bitmap<'a> {
     bytes: &'a [u8],
@@ -42,17 +42,19 @@ pub(crate) enum Keep {
     Ones,
 }
 
-/// The methods of [`NodeLoops`] on whole steps. A back end's only constructor checks the CPU, so
+/// The methods of [`Loops`] on whole steps. A back end's only constructor checks the CPU, so
 /// `self` proves that its instructions are there.
-pub(crate) trait NodeSteps: Copy {
+pub(crate) trait Steps: Copy {
     /// How far `unpack` reads past the bits of its last step, or `None` if it stops at the end of
     /// the slice wherever that is.
     const UNPACK_SLACK: Option<usize>;
 
     /// Calls `work`, compiled with this back end's instructions as far as it is inlined.
-    fn run<T>(self, work: impl FnOnce(NodeLoops<Self>) -> T) -> T;
+    fn run<T>(self, work: impl FnOnce(Loops<Self>) -> T) -> T;
 
     fn count_ones(self, words: &[Word]) -> usize;
+
+    fn equal_bytes(self, a: &Window, b: &Window) -> u32;
 
     /// Returns the number of ones.
     ///
@@ -91,15 +93,23 @@ pub(crate) trait NodeSteps: Copy {
     /// # Safety
     ///
     /// `width` is from 1 to 7. Unless `output` is empty, `bits` has `width` bits for each of its
-    /// bytes, and [`NodeSteps::UNPACK_SLACK`] bytes more, if that is not `None`.
+    /// bytes, and [`Steps::UNPACK_SLACK`] bytes more, if that is not `None`.
     unsafe fn unpack(self, bits: &[u8], width: usize, table: &Table, output: &mut [Step]);
 }
 
 /// A back end behind safe functions. A split or a merge gives its prefetch a turn for each step.
 #[derive(Clone, Copy)]
-pub(crate) struct NodeLoops<S>(pub(super) S);
+pub(crate) struct Loops<S>(pub(super) S);
 
-impl<S: NodeSteps> NodeLoops<S> {
+impl<S: Steps> Loops<S> {
+    /// A bit for each of the first [`WINDOW`](super::WINDOW) positions, the first lowest, that is 1
+    /// where `a` and `b` are equal.
+    #[inline(always)]
+    pub(crate) fn equal_bytes(self, a: &[u8], b: &[u8]) -> u32 {
+        let [a, b] = [a, b].map(|bytes| bytes.first_chunk().expect("a window's worth of bytes"));
+        self.0.equal_bytes(a, b)
+    }
+
     /// Partitions the first `len` of `bytes`, keeping their order. Those under `pivot` get a 0 in
     /// `bits` and close up in `bytes`; the others get a 1 and go to `ones`. Returns how many got a
     /// 1. All three slices need [`SLACK`], which is overwritten.
@@ -150,7 +160,7 @@ impl<S: NodeSteps> NodeLoops<S> {
         Bitmap { bytes, len, ones }
     }
 
-    /// The reverse of [`NodeLoops::split`]: fills the front of `output` with the next of `zeros`
+    /// The reverse of [`Loops::split`]: fills the front of `output` with the next of `zeros`
     /// for each 0 in `bitmap`, and the next of `ones` for each 1. Is fastest when all slices have
     /// [`SLACK`], and may overwrite that of `output`.
     #[inline(always)]
@@ -202,7 +212,7 @@ impl<S: NodeSteps> NodeLoops<S> {
         }
     }
 
-    /// The reverse of [`NodeLoops::pack`]: reads `len` numbers of `width` bits and looks each up
+    /// The reverse of [`Loops::pack`]: reads `len` numbers of `width` bits and looks each up
     /// in `table`, to the front of `output`. Is fastest when both slices have [`SLACK`], and may
     /// overwrite that of `output`.
     #[inline(always)]
@@ -248,15 +258,20 @@ fn pad_to_steps(bytes: &mut [u8], len: usize, filler: u8) -> &mut [Step] {
 #[derive(Clone, Copy)]
 pub(crate) struct Portable;
 
-impl NodeSteps for Portable {
+impl Steps for Portable {
     const UNPACK_SLACK: Option<usize> = None;
 
-    fn run<T>(self, work: impl FnOnce(NodeLoops<Self>) -> T) -> T {
-        work(NodeLoops(self))
+    fn run<T>(self, work: impl FnOnce(Loops<Self>) -> T) -> T {
+        work(Loops(self))
     }
 
     fn count_ones(self, words: &[Word]) -> usize {
         portable::count_ones(words)
+    }
+
+    #[inline(always)]
+    fn equal_bytes(self, a: &Window, b: &Window) -> u32 {
+        portable::equal_bytes(a, b)
     }
 
     unsafe fn split<const KEEP_ZEROS: bool>(

@@ -126,3 +126,17 @@ fn fill_by_eights(output: &mut [u8], mut group: impl FnMut(usize) -> [u8; 8]) {
         rest.copy_from_slice(&group(wholes.len())[..rest.len()]);
     }
 }
+
+/// A bit for each position, the first lowest, that is 1 where `a` and `b` are equal.
+#[inline(always)]
+pub(super) fn equal_bytes(a: &[u8; 32], b: &[u8; 32]) -> u32 {
+    const LOW_SEVEN: u64 = u64::from_le_bytes([0x7f; 8]);
+    /// Moves the top bit of each byte to its place in the top byte.
+    const GATHER: u64 = 0x0002_0408_1020_4081;
+    let eight = |i: usize| {
+        let [a, b] = [a, b].map(|bytes| u64::from_le_bytes(bytes.as_chunks().0[i]));
+        let zero_bytes = !((((a ^ b) & LOW_SEVEN) + LOW_SEVEN) | (a ^ b) | LOW_SEVEN);
+        (zero_bytes.wrapping_mul(GATHER) >> 56) as u8
+    };
+    u32::from_le_bytes(std::array::from_fn(eight))
+}

@@ -40,7 +40,7 @@ impl<const N: usize> Prefetch<N> {
 
 /// Asks for the line at `address` in the second-level cache, on the CPUs that have a back end.
 #[inline(always)]
-pub(super) fn prefetch(address: *const u8) {
+pub(crate) fn prefetch(address: *const u8) {
     #[cfg(target_arch = "x86_64")]
     // SAFETY: a prefetch reads nothing and cannot fault, whatever its address.
     unsafe {

@@ -62,3 +62,9 @@ fn log2(count: u32) -> u32 {
     let fraction = x + ((((x * (ONE - x)) >> POINT) * bend) >> POINT);
     (whole * ONE + fraction) as u32
 }
+
+/// `log₂ count` in sixteenths, for a count from 1 to 2²⁴.
+#[inline(always)]
+pub(crate) fn log2_sixteenths(count: u32) -> u32 {
+    log2(count) >> (POINT - 4)
+}

@@ -10,6 +10,11 @@ pub(crate) const STEP: usize = 64;
 
 pub(super) type Step = [u8; STEP];
 
+/// The bytes that one comparison covers.
+pub(crate) const WINDOW: usize = 32;
+
+pub(super) type Window = [u8; WINDOW];
+
 /// The bits for one step of a bitmap, as a little-endian number.
 pub(super) type Word = [u8; STEP / 8];
 
@@ -25,7 +30,7 @@ pub(super) trait Vector: PlaneLoops + Sync + RefUnwindSafe {
     fn translate(&self, table: &Table, input: &[Step], output: &mut [Step]);
 }
 
-/// Implements [`Vector`] and [`NodeSteps`](super::NodeSteps) for a back end, from the items of the
+/// Implements [`Vector`] and [`Steps`](super::Steps) for a back end, from the items of the
 /// same names in its module.
 ///
 /// `$features` are those that its constructor checks. The shared code is compiled once more with
@@ -34,10 +39,8 @@ pub(super) trait Vector: PlaneLoops + Sync + RefUnwindSafe {
 macro_rules! implement_vector {
     ($backend:ident, $features:literal) => {
         const _: () = {
-            use $crate::kernel::vector::{Step, Vector, Word};
-            use $crate::kernel::{
-                Backend, Counts, NodeLoops, NodeSteps, Prefetch, Statistics, Table,
-            };
+            use $crate::kernel::vector::{Step, Vector, Window, Word};
+            use $crate::kernel::{Backend, Counts, Loops, Prefetch, Statistics, Steps, Table};
 
             impl Vector for $backend {
                 fn backend(&self) -> Backend {
@@ -64,16 +67,16 @@ macro_rules! implement_vector {
                 }
             }
 
-            impl NodeSteps for $backend {
+            impl Steps for $backend {
                 const UNPACK_SLACK: Option<usize> = UNPACK_SLACK;
 
-                fn run<T>(self, work: impl FnOnce(NodeLoops<Self>) -> T) -> T {
+                fn run<T>(self, work: impl FnOnce(Loops<Self>) -> T) -> T {
                     #[target_feature(enable = $features)]
                     fn with_features<T>(
                         backend: $backend,
-                        work: impl FnOnce(NodeLoops<$backend>) -> T,
+                        work: impl FnOnce(Loops<$backend>) -> T,
                     ) -> T {
-                        work(NodeLoops(backend))
+                        work(Loops(backend))
                     }
                     // SAFETY: `self` proves the features.
                     unsafe { with_features(self, work) }
@@ -83,6 +86,12 @@ macro_rules! implement_vector {
                 fn count_ones(self, words: &[Word]) -> usize {
                     // SAFETY: `self` proves the features.
                     unsafe { count_ones(words) }
+                }
+
+                #[inline(always)]
+                fn equal_bytes(self, a: &Window, b: &Window) -> u32 {
+                    // SAFETY: `self` proves the features.
+                    unsafe { equal_bytes(a, b) }
                 }
 
                 #[inline(always)]

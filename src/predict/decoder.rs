@@ -2,37 +2,76 @@
 //!
 //! An error says how many bytes at the front of the output are right as far as the body goes.
 
-use super::layout::{Layout, Part, Role, Rule};
+use super::description::Description;
+use super::layout::{Layout, Role, Rule};
+use super::ranks::Ranked;
 use super::residuals::{Plane, Predictor};
 use super::{PerPlane, lookup, plane_rooms};
-use crate::Kernel;
 use crate::buffer::Buffer;
 use crate::kernel::Planes;
 use crate::segment::{Body, SegmentDecoder, Shortfall};
+use crate::{Defect, Kernel};
 
 pub(crate) struct PartDecoder {
     planes: Buffer,
     plane_decoder: PlaneDecoder,
+    /// The table and the ranks of a ranked part. It is taken out while they are read.
+    ranked: Option<Buffer>,
 }
 
 impl PartDecoder {
     pub(crate) fn new(kernel: Kernel) -> Self {
         let plane_decoder = PlaneDecoder { kernel, segments: SegmentDecoder::new(kernel) };
-        Self { planes: Buffer::default(), plane_decoder }
+        Self { planes: Buffer::default(), plane_decoder, ranked: Some(Buffer::default()) }
     }
 
     /// Reads parts, each with its description, until they have filled `output`.
     pub(crate) fn decode(&mut self, body: &mut Body, output: &mut [u8]) -> Result<(), Shortfall> {
         let mut done = 0;
         while done < output.len() {
-            let offset = body.offset();
-            let part = Part::read(body, output.len() - done)
-                .map_err(|defect| Shortfall { error: defect.at(offset), filled: done })?;
-            self.decode_planes(&part.layout, body, &mut output[done..][..part.len])
-                .map_err(|within| Shortfall { filled: done + within.filled, ..within })?;
-            done += part.len;
+            let (offset, rest) = (body.offset(), &mut output[done..]);
+            let here = |defect: Defect| Shortfall { error: defect.at(offset), filled: done };
+            let (len, outcome) = match Description::read(body, rest.len()).map_err(here)? {
+                Description::Planes(part) => {
+                    (part.len, self.decode_planes(&part.layout, body, &mut rest[..part.len]))
+                }
+                Description::Ranks(part) => {
+                    let mut scratch =
+                        self.ranked.take().ok_or(Defect::NestedRanks).map_err(here)?;
+                    let outcome = self.decode_ranks(part, offset, body, &mut scratch, rest);
+                    self.ranked = Some(scratch);
+                    (part.len, outcome)
+                }
+            };
+            outcome.map_err(|within| Shortfall { filled: done + within.filled, ..within })?;
+            done += len;
         }
         Ok(())
+    }
+
+    /// Fills the front of `output` from the ranked part whose description was at `offset`.
+    fn decode_ranks(
+        &mut self,
+        part: Ranked,
+        offset: u64,
+        body: &mut Body,
+        scratch: &mut Buffer,
+        output: &mut [u8],
+    ) -> Result<(), Shortfall> {
+        let here = |defect: Defect| Shortfall { error: defect.at(offset), filled: 0 };
+        let values = part.shape.values(part.len);
+        for odd in [0..values.start, values.end..part.len] {
+            output[odd.clone()].copy_from_slice(body.take(odd.len()).map_err(here)?);
+        }
+        let (width, rank_len) = (part.shape.width, part.rank_len());
+        let len = part.entries * width + part.count() * rank_len;
+        let (table, ranks) = scratch.room(len)[..len].split_at_mut(part.entries * width);
+        self.decode(body, table).map_err(|short| Shortfall { filled: 0, ..short })?;
+        let outcome = self.decode(body, ranks);
+        let known = outcome.as_ref().map_or_else(|short| short.filled, |()| ranks.len());
+        part.restore(table, &ranks[..known], &mut output[values.clone()]).map_err(here)?;
+        let filled = values.start + known / rank_len * width;
+        outcome.map_err(|short| Shortfall { filled, ..short })
     }
 
     /// Fills `output` from the planes of one part.

@@ -1,56 +1,83 @@
 //! From a part's bytes to the segments of its residuals.
 
 use super::layout::{Layout, Role, Rule};
-use super::lookup;
 use super::residuals::{Plane, Predictor};
-use super::search::Search;
-use super::{Scratch, deal, noise};
+use super::runs::{Run, RunEncoder};
+use super::search::{Outlook, Search};
+use super::{Scratch, deal, lookup};
 use crate::Kernel;
 use crate::buffer::Buffer;
 use crate::segment::{Effort, SegmentEncoder, Tally};
 
+/// What may come before the Huffman code, besides planes and prediction.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Stages {
+    pub(crate) repeats: bool,
+    pub(crate) ranks: bool,
+}
+
 pub(crate) struct PartEncoder {
-    kernel: Kernel,
-    pub(crate) segments: SegmentEncoder,
+    pub(crate) stages: Stages,
+    runs: RunEncoder,
     scratch: Scratch,
 }
 
 impl PartEncoder {
-    pub(crate) fn new(kernel: Kernel) -> Self {
-        Self { kernel, segments: SegmentEncoder::new(kernel), scratch: Scratch::default() }
+    pub(crate) fn new(kernel: Kernel, stages: Stages) -> Self {
+        Self { stages, runs: RunEncoder::new(kernel), scratch: Scratch::default() }
+    }
+
+    pub(crate) fn segments(&mut self) -> &mut SegmentEncoder {
+        &mut self.runs.segments
     }
 
     pub(crate) fn search(&mut self) -> Search<'_> {
-        Search { kernel: self.kernel, scratch: &mut self.scratch }
+        Search { kernel: self.runs.kernel, stages: self.stages, scratch: &mut self.scratch }
+    }
+
+    /// What `bytes` would take as they are with repeats, from a trial on a sixteenth of them. It
+    /// uses the room after the contents of `output`.
+    pub(crate) fn try_repeats(
+        &mut self,
+        bytes: &[u8],
+        min_match: usize,
+        output: &mut Buffer,
+    ) -> u64 {
+        let (start, len) = (output.len(), (bytes.len() / 16).max(4 << 10).min(bytes.len()));
+        let slice = &bytes[(bytes.len() - len) / 2..][..len];
+        self.runs.greedily(slice, min_match, Effort::Quick, output);
+        let size = output.len() - start;
+        output.truncate(start);
+        8 * size as u64 * bytes.len() as u64 / len as u64
     }
 
     /// What [`PartEncoder::encode`] would append. It uses the room after the contents of `output`.
-    pub(crate) fn size(&mut self, layout: &Layout, bytes: &[u8], output: &mut Buffer) -> usize {
+    pub(crate) fn size(
+        &mut self,
+        layout: &Layout,
+        bytes: &[u8],
+        outlook: Option<Outlook>,
+        output: &mut Buffer,
+    ) -> usize {
         let start = output.len();
-        self.encode(layout, bytes, Effort::Quick, output);
+        self.encode(layout, bytes, Effort::Quick, outlook, output);
         let size = output.len() - start;
         output.truncate(start);
         size
     }
 
-    /// Lends `work` an empty buffer: the one for residuals, which layouts without prediction lack.
-    pub(crate) fn with_spare<T>(&mut self, work: impl FnOnce(&mut Self, &mut Buffer) -> T) -> T {
-        let mut spare = std::mem::take(&mut self.scratch.residuals);
-        let outcome = work(self, &mut spare);
-        spare.clear();
-        self.scratch.residuals = spare;
-        outcome
-    }
-
-    /// Appends each plane's table, if it has one, and its run of segments.
+    /// Appends each plane's table, if it has one, and its run of segments. Without an `outlook`
+    /// they have no repeats.
     pub(crate) fn encode(
         &mut self,
         layout: &Layout,
         bytes: &[u8],
         effort: Effort,
+        outlook: Option<Outlook>,
         output: &mut Buffer,
     ) -> Tally {
-        let kernel = self.kernel;
+        let (kernel, is_raw) = (self.runs.kernel, layout.is_raw());
+        let outlook = outlook.filter(|_| self.stages.repeats);
         let planes = deal(kernel, layout.planes(), bytes, &mut self.scratch.planes);
         let mut tally = Tally::default();
         for index in layout.order() {
@@ -69,12 +96,8 @@ impl PartEncoder {
                 predictor.predict(&Plane::whole(plane), residuals);
                 residuals
             };
-            let is_noise =
-                effort == Effort::Quick && noise::is_noise(kernel, residuals, planes.len() > 1);
-            tally += match is_noise {
-                true => SegmentEncoder::store(residuals, output),
-                false => self.segments.encode(residuals, effort, output),
-            };
+            let run = Run { bytes: residuals, effort, stride: planes.len(), is_raw, outlook };
+            tally += self.runs.encode(run, output);
         }
         tally
     }

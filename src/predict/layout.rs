@@ -1,12 +1,10 @@
-//! How some bytes are dealt and predicted, and that description in a file.
+//! How some bytes are dealt into planes and predicted.
 
 use arrayvec::ArrayVec;
 
 use super::PerPlane;
 use crate::Defect;
-use crate::buffer::Buffer;
 use crate::kernel::{Planes, Side};
-use crate::segment::Body;
 
 /// The differences that are taken of a plane, one after the other.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -69,11 +67,11 @@ impl Rule {
     /// No prediction.
     pub(crate) const RAW: Self = Self { lags: Lags::None, role: Role::None };
 
-    fn to_byte(self) -> u8 {
+    pub(super) fn to_byte(self) -> u8 {
         (self.role as u8) << 4 | self.lags as u8
     }
 
-    fn parse(rule: u8) -> Result<Self, Defect> {
+    pub(super) fn parse(rule: u8) -> Result<Self, Defect> {
         let both =
             Lags::ALL.get(usize::from(rule & 0xf)).zip(Role::ALL.get(usize::from(rule >> 4)));
         both.map(|(&lags, &role)| Self { lags, role }).ok_or(Defect::PlaneRule { rule })
@@ -114,7 +112,7 @@ impl Layout {
         self.planes() == Planes::FLAT && self.is_raw()
     }
 
-    /// The bytes that [`Part::write`] takes for it.
+    /// The bytes that its description takes.
     pub(super) fn description_len(&self) -> usize {
         6 + self.rules.len()
     }
@@ -140,43 +138,9 @@ pub(crate) struct Part {
     pub(crate) layout: Layout,
 }
 
-/// The flags, above a length of 20 bits.
-const AFTER: u8 = 0b01;
-const ROTATED: u8 = 0b10;
-
 impl Part {
     /// `len` bytes as they are.
     pub(crate) fn flat(len: usize) -> Self {
         Self { len, layout: Layout::raw(Planes::FLAT) }
-    }
-
-    /// Appends the description of a part that is not empty.
-    pub(crate) fn write(&self, output: &mut Buffer) {
-        let Layout { ref rules, side, rotated, row } = self.layout;
-        let flags = if side == Side::After { AFTER } else { 0 } | if rotated { ROTATED } else { 0 };
-        let [l0, l1, l2, _] = ((self.len - 1) as u32).to_le_bytes();
-        let [r0, r1] = ((row - 1) as u16).to_le_bytes();
-        output.extend(&[l0, l1, flags << 4 | l2, (rules.len() - 1) as u8, r0, r1]);
-        output.extend(&rules.iter().map(|rule| rule.to_byte()).collect::<PerPlane<_>>());
-    }
-
-    /// Reads the description of a part of at most `max_len` bytes.
-    pub(super) fn read(body: &mut Body, max_len: usize) -> Result<Self, Defect> {
-        let [l0, l1, l2, stride, r0, r1] = body.take_array()?;
-        let (len, flags) = (u32::from_le_bytes([l0, l1, l2 & 0xf, 0]) as usize + 1, l2 >> 4);
-        if flags & !(AFTER | ROTATED) != 0 {
-            return Err(Defect::PartFlags { flags });
-        }
-        if len > max_len {
-            return Err(Defect::PartLength { length: len });
-        }
-        let rules = body.take(usize::from(stride) + 1)?.iter().map(|&rule| Rule::parse(rule));
-        let rules = rules.collect::<Result<PerPlane<_>, _>>()?;
-        if rules.iter().all(|rule| rule.role != Role::None) {
-            return Err(Defect::NeighbourCycle);
-        }
-        let side = if flags & AFTER != 0 { Side::After } else { Side::Before };
-        let row = usize::from(u16::from_le_bytes([r0, r1])) + 1;
-        Ok(Self { len, layout: Layout { rules, side, rotated: flags & ROTATED != 0, row } })
     }
 }

@@ -12,20 +12,24 @@
 //! | `search` | Finding the layouts. Nothing else depends on how it does |
 
 mod decoder;
+mod description;
 mod encoder;
 mod layout;
 mod lookup;
 mod noise;
+mod ranks;
 mod residuals;
+mod runs;
 mod search;
 
 use std::ops::Range;
 
 use arrayvec::ArrayVec;
 pub(crate) use decoder::PartDecoder;
-pub(crate) use encoder::PartEncoder;
+pub(crate) use encoder::{PartEncoder, Stages};
 pub(crate) use layout::{Lags, Layout, Part, Role};
-pub(crate) use search::best_parts;
+pub(crate) use ranks::Ranked;
+pub(crate) use search::{Outlook, Plan, Repeats, best_plans, trace};
 
 use crate::Kernel;
 use crate::buffer::Buffer;

@@ -2,7 +2,7 @@
 
 use super::node_order;
 use super::plan::Plan;
-use super::{Body, Kind, MAX_NESTING, sequential};
+use super::{Body, Kind, MAX_NESTING, repeats, sequential};
 use crate::bits::BitReader;
 use crate::buffer::Buffer;
 use crate::huffman::Trie;
@@ -19,24 +19,29 @@ pub(crate) struct SegmentDecoder {
     kernel: Kernel,
     /// A root bitmap for each level of nesting.
     bitmaps: [Buffer; MAX_NESTING],
+    /// The streams of one segment of repeats.
+    streams: Buffer,
 }
 
 impl SegmentDecoder {
     pub(crate) fn new(kernel: Kernel) -> Self {
-        Self { kernel, bitmaps: Default::default() }
+        Self { kernel, bitmaps: Default::default(), streams: Buffer::default() }
     }
 
     /// Reads segments from `body` until they have filled `output`.
     pub(crate) fn decode(&mut self, body: &mut Body, output: &mut [u8]) -> Result<(), Shortfall> {
-        run(self.kernel, body, output, &mut self.bitmaps)
+        run(self.kernel, body, output, &mut self.bitmaps, Some(&mut self.streams))
     }
 }
 
+/// `bitmaps` has a buffer for each level of nesting that is still allowed. Without one for
+/// `streams`, repeats are not.
 fn run(
     kernel: Kernel,
     body: &mut Body,
     output: &mut [u8],
     bitmaps: &mut [Buffer],
+    mut streams: Option<&mut Buffer>,
 ) -> Result<(), Shortfall> {
     let mut trie = Trie::unread();
     let mut plan = Plan::empty();
@@ -80,12 +85,17 @@ fn run(
                 }
                 let size = length.div_ceil(8);
                 let bitmap = &mut bitmap.room(size)[..size];
-                run(kernel, body, bitmap, deeper)
+                run(kernel, body, bitmap, deeper, None)
                     .map_err(|inner| Shortfall { filled: done, ..inner })?;
                 plan.lay_out(&trie, true);
-                let root = Some(Body::new(bitmap, 0));
+                let root = Some(Body::new(bitmap, 0, body.version));
                 node_order::decode(kernel, &plan, body, root, &mut output[done..], length)
                     .map_err(within)?;
+            }
+            Kind::Repeats => {
+                let streams = streams.as_mut().ok_or(Defect::NestedRepeats).map_err(here)?;
+                let stream = |body: &mut Body, to: &mut [u8]| run(kernel, body, to, bitmaps, None);
+                repeats::decode(kernel, body, stream, streams, output, done..done + length)?;
             }
         }
         done += length;

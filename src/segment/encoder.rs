@@ -7,11 +7,13 @@ use super::boundaries::{Division, Effort};
 use super::cost::{has_skewed_root, ideal_bits};
 use super::node_order;
 use super::plan::Plan;
+use super::repeats::Lengths;
 use super::{Kind, MAX_NESTING, MIN_NODE_ORDERED, sequential};
 use crate::Kernel;
 use crate::buffer::Buffer;
 use crate::huffman::{Frequencies, Tree, Trie};
 use crate::kernel::{Counts, Statistics};
+use crate::repeats::{Parser, StreamWriter};
 
 /// What kinds of segment were written, not counting those inside root bitmaps.
 #[derive(Clone, Copy, Default)]
@@ -19,6 +21,9 @@ pub(crate) struct Tally {
     pub(crate) tries: u64,
     pub(crate) nested_roots: u64,
     pub(crate) stored_bytes: u64,
+    pub(crate) matches: u64,
+    /// The bytes that the matches cover.
+    pub(crate) repeated_bytes: u64,
 }
 
 impl AddAssign for Tally {
@@ -26,6 +31,8 @@ impl AddAssign for Tally {
         self.tries += other.tries;
         self.nested_roots += other.nested_roots;
         self.stored_bytes += other.stored_bytes;
+        self.matches += other.matches;
+        self.repeated_bytes += other.repeated_bytes;
     }
 }
 
@@ -33,17 +40,47 @@ pub(crate) struct SegmentEncoder {
     kernel: Kernel,
     /// A root bitmap for each level of nesting.
     bitmaps: [Buffer; MAX_NESTING],
+    streams: StreamWriter,
 }
 
 impl SegmentEncoder {
     pub(crate) fn new(kernel: Kernel) -> Self {
-        Self { kernel, bitmaps: Default::default() }
+        Self { kernel, bitmaps: Default::default(), streams: StreamWriter::default() }
     }
 
     /// Appends `bytes` as segments of whatever lengths and kinds make them small.
     pub(crate) fn encode(&mut self, bytes: &[u8], effort: Effort, output: &mut Buffer) -> Tally {
         let mut writer = Writer { kernel: self.kernel, effort, output };
         writer.run(bytes, &mut self.bitmaps)
+    }
+
+    /// Appends `bytes` as segments of the repeats that `parser` finds in them.
+    pub(crate) fn encode_repeats(
+        &mut self,
+        bytes: &[u8],
+        parser: &mut dyn Parser,
+        effort: Effort,
+        output: &mut Buffer,
+    ) -> Tally {
+        let mut writer = Writer { kernel: self.kernel, effort, output };
+        let (mut tally, mut start) = (Tally::default(), 0);
+        while start < bytes.len() {
+            let (end, streams) = self.streams.segment(parser, bytes, start);
+            // Without a match, the literals are the bytes themselves.
+            if !streams.codes.is_empty() {
+                writer.output.extend(&Kind::Repeats.header(end - start));
+                writer.output.extend(&Lengths::of(streams).to_bytes());
+            }
+            tally.matches += streams.codes.len() as u64;
+            tally.repeated_bytes += (end - start - streams.literals.len()) as u64;
+            tally += writer.run(streams.literals, &mut self.bitmaps);
+            for stream in &streams.each()[1..] {
+                // What is stored of these is no byte of the input.
+                tally += Tally { stored_bytes: 0, ..writer.run(stream, &mut self.bitmaps) };
+            }
+            start = end;
+        }
+        tally
     }
 
     /// Appends `bytes` in the textbook layout, under the trie exactly as the heap built it.

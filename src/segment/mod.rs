@@ -7,6 +7,7 @@ mod decoder;
 mod encoder;
 mod node_order;
 mod plan;
+mod repeats;
 mod sequential;
 
 pub(crate) use boundaries::{Effort, least_size};
@@ -15,6 +16,7 @@ pub(crate) use decoder::{SegmentDecoder, Shortfall};
 pub(crate) use encoder::{SegmentEncoder, Tally};
 
 use crate::Defect;
+use crate::version::Version;
 
 /// The most levels of root bitmaps within root bitmaps.
 const MAX_NESTING: usize = 3;
@@ -36,6 +38,8 @@ enum Kind {
     NodeOrdered = 2,
     /// Node-ordered, with the root's bitmap coded as segments of its own.
     Nested = 3,
+    /// Literals and matches, in streams that are segments of the other kinds.
+    Repeats = 4,
 }
 
 impl Kind {
@@ -44,13 +48,17 @@ impl Kind {
         header
     }
 
-    fn parse([low, middle, high]: [u8; HEADER_LEN]) -> Result<(Self, usize), Defect> {
+    fn parse(
+        [low, middle, high]: [u8; HEADER_LEN],
+        version: Version,
+    ) -> Result<(Self, usize), Defect> {
         let header = u32::from_le_bytes([low, middle, high, 0]);
         let kind = match (header >> LENGTH_BITS) as u8 {
             0 => Self::Stored,
             1 => Self::Sequential,
             2 => Self::NodeOrdered,
             3 => Self::Nested,
+            4 if version >= Version::Three => Self::Repeats,
             kind => return Err(Defect::SegmentKind { kind }),
         };
         Ok((kind, header as usize % (1 << LENGTH_BITS) + 1))
@@ -63,12 +71,13 @@ pub(crate) struct Body<'a> {
     rest: &'a [u8],
     /// Where the body ends in the whole input.
     end: u64,
+    pub(crate) version: Version,
 }
 
 impl<'a> Body<'a> {
     /// A body that starts at `offset` in the whole input.
-    pub(crate) fn new(bytes: &'a [u8], offset: u64) -> Self {
-        Self { rest: bytes, end: offset + bytes.len() as u64 }
+    pub(crate) fn new(bytes: &'a [u8], offset: u64, version: Version) -> Self {
+        Self { rest: bytes, end: offset + bytes.len() as u64, version }
     }
 
     pub(crate) fn is_empty(&self) -> bool {
@@ -90,7 +99,7 @@ impl<'a> Body<'a> {
     }
 
     fn take_header(&mut self) -> Result<(Kind, usize), Defect> {
-        Kind::parse(self.take_array()?)
+        Kind::parse(self.take_array()?, self.version)
     }
 
     /// Takes the next `len` bytes in place, if one stored segment holds exactly those.

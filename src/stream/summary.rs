@@ -46,6 +46,15 @@ pub struct Survey {
     pub planar_blocks: u64,
     /// The blocks in which some bytes are coded as their difference from a prediction.
     pub predicted_blocks: u64,
+    /// The blocks in which some values are replaced by their ranks in a table.
+    pub ranked_blocks: u64,
+    /// The matches: places where bytes are copied from earlier ones.
+    pub matches: u64,
+    /// The bytes that the matches cover. In an array they are those of its planes.
+    pub repeated_bytes: u64,
+    /// How many bytes longer the result would be without matches. Only
+    /// [`Codec::survey_arrays`](crate::Codec::survey_arrays) measures that.
+    pub saved_by_repeats: Option<u64>,
     /// The runs of input that have a trie of their own.
     pub tries: u64,
     /// Of those, the ones whose root's bits are compressed once more.
@@ -60,6 +69,9 @@ impl Survey {
         self.summary.add(header, position);
         self.planar_blocks += u64::from(block.has_planes);
         self.predicted_blocks += u64::from(block.has_prediction);
+        self.ranked_blocks += u64::from(block.has_ranks);
+        self.matches += block.tally.matches;
+        self.repeated_bytes += block.tally.repeated_bytes;
         self.tries += block.tally.tries;
         self.nested_roots += block.tally.nested_roots;
         self.stored_bytes += block.tally.stored_bytes;

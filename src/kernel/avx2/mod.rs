@@ -12,7 +12,7 @@ use lookup::{Lookup, translate};
 use partition::{ROUND, Sides};
 
 use super::tables::{BYTE_PAIRS, CLOSE_UP, LIFT, SHUFFLES};
-use super::vector::{STEP, Step, Word, implement_vector};
+use super::vector::{STEP, Step, Window, Word, implement_vector};
 use super::{Prefetch, Table, portable};
 
 #[derive(Clone, Copy)]
@@ -73,7 +73,7 @@ fn count_ones(words: &[Word]) -> usize {
 
 /// # Safety
 ///
-/// As for `NodeSteps::split`.
+/// As for `Steps::split`.
 #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
 #[inline]
 unsafe fn split<const KEEP_ZEROS: bool>(
@@ -141,7 +141,7 @@ unsafe fn store_halves(register: __m256i, low: *mut u8, high: *mut u8) {
 
 /// # Safety
 ///
-/// As for `NodeSteps::pack`.
+/// As for `Steps::pack`.
 #[target_feature(enable = "avx2")]
 #[inline]
 unsafe fn pack(bytes: &[Step], base: u8, width: usize, bits: &mut [u8]) {
@@ -166,7 +166,7 @@ unsafe fn pack(bytes: &[Step], base: u8, width: usize, bits: &mut [u8]) {
 
 /// # Safety
 ///
-/// As for `NodeSteps::merge`.
+/// As for `Steps::merge`.
 #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
 #[inline]
 unsafe fn merge<const LEAF: bool>(
@@ -208,7 +208,7 @@ const UNPACK_SLACK: Option<usize> = Some(16);
 
 /// # Safety
 ///
-/// As for `NodeSteps::unpack`.
+/// As for `Steps::unpack`.
 #[target_feature(enable = "avx2")]
 #[inline]
 unsafe fn unpack(bits: &[u8], width: usize, table: &Table, output: &mut [Step]) {
@@ -225,7 +225,7 @@ unsafe fn unpack(bits: &[u8], width: usize, table: &Table, output: &mut [Step]) 
 
 /// # Safety
 ///
-/// As for `NodeSteps::unpack`.
+/// As for `Steps::unpack`.
 #[target_feature(enable = "avx2")]
 #[inline]
 unsafe fn unpack_with<const ROWS: usize>(
@@ -249,4 +249,10 @@ unsafe fn unpack_with<const ROWS: usize>(
         let numbers = _mm256_packus_epi16(numbers(byte_pairs[0]), numbers(byte_pairs[1]));
         store(lookup.get(numbers), output);
     }
+}
+
+#[target_feature(enable = "avx2")]
+#[inline]
+pub(super) fn equal_bytes(a: &Window, b: &Window) -> u32 {
+    _mm256_movemask_epi8(_mm256_cmpeq_epi8(load(a), load(b))) as u32
 }

@@ -9,6 +9,7 @@ mod lanes;
 use std::arch::asm;
 use std::arch::x86_64::*;
 
+use super::avx2::equal_bytes;
 use super::tables::{BIT_OFFSETS, CLOSE_UP, SPREAD_OUT};
 use super::vector::{STEP, Step, Word, implement_vector};
 use super::{Prefetch, Table};
@@ -82,7 +83,7 @@ fn translate(table: &Table, input: &[Step], output: &mut [Step]) {
 
 /// # Safety
 ///
-/// As for `NodeSteps::split`.
+/// As for `Steps::split`.
 #[target_feature(enable = "avx512bw,avx512vbmi2,popcnt")]
 #[inline]
 unsafe fn split<const KEEP_ZEROS: bool>(
@@ -117,7 +118,7 @@ unsafe fn split<const KEEP_ZEROS: bool>(
 
 /// # Safety
 ///
-/// As for `NodeSteps::pack`.
+/// As for `Steps::pack`.
 #[target_feature(enable = "avx512bw,avx512vbmi")]
 #[inline]
 unsafe fn pack(bytes: &[Step], base: u8, width: usize, bits: &mut [u8]) {
@@ -140,7 +141,7 @@ unsafe fn pack(bytes: &[Step], base: u8, width: usize, bits: &mut [u8]) {
 
 /// # Safety
 ///
-/// As for `NodeSteps::merge`.
+/// As for `Steps::merge`.
 #[target_feature(enable = "avx512bw,avx512vbmi2,popcnt")]
 #[inline]
 unsafe fn merge<const LEAF: bool>(
@@ -181,7 +182,7 @@ const UNPACK_SLACK: Option<usize> = None;
 
 /// # Safety
 ///
-/// As for `NodeSteps::unpack`.
+/// As for `Steps::unpack`.
 #[target_feature(enable = "avx512bw,avx512vbmi")]
 #[inline]
 unsafe fn unpack(bits: &[u8], width: usize, table: &Table, output: &mut [Step]) {

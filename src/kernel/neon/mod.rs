@@ -7,7 +7,7 @@ use std::arch::aarch64::*;
 use std::arch::asm;
 
 use super::tables::{BYTE_PAIRS, CLOSE_UP, LIFT, POWERS_OF_TWO, REVERSE, SHUFFLES};
-use super::vector::{STEP, Step, Word, implement_vector};
+use super::vector::{STEP, Step, Window, Word, implement_vector};
 use super::{Prefetch, Table, portable};
 
 #[derive(Clone, Copy)]
@@ -130,7 +130,7 @@ fn translate(table: &Table, input: &[Step], output: &mut [Step]) {
 
 /// # Safety
 ///
-/// As for `NodeSteps::split`.
+/// As for `Steps::split`.
 #[target_feature(enable = "neon")]
 #[inline]
 unsafe fn split<const KEEP_ZEROS: bool>(
@@ -171,7 +171,7 @@ unsafe fn split<const KEEP_ZEROS: bool>(
 
 /// # Safety
 ///
-/// As for `NodeSteps::pack`.
+/// As for `Steps::pack`.
 #[target_feature(enable = "neon")]
 #[inline]
 unsafe fn pack(bytes: &[Step], base: u8, width: usize, bits: &mut [u8]) {
@@ -193,7 +193,7 @@ unsafe fn pack(bytes: &[Step], base: u8, width: usize, bits: &mut [u8]) {
 
 /// # Safety
 ///
-/// As for `NodeSteps::merge`.
+/// As for `Steps::merge`.
 #[target_feature(enable = "neon")]
 #[inline]
 unsafe fn merge<const LEAF: bool>(
@@ -231,7 +231,7 @@ const UNPACK_SLACK: Option<usize> = Some(16);
 
 /// # Safety
 ///
-/// As for `NodeSteps::unpack`.
+/// As for `Steps::unpack`.
 #[target_feature(enable = "neon")]
 #[inline]
 unsafe fn unpack(bits: &[u8], width: usize, table: &Table, output: &mut [Step]) {
@@ -253,7 +253,7 @@ unsafe fn unpack(bits: &[u8], width: usize, table: &Table, output: &mut [Step]) 
 
 /// # Safety
 ///
-/// As for `NodeSteps::unpack`.
+/// As for `Steps::unpack`.
 #[target_feature(enable = "neon")]
 #[inline]
 unsafe fn unpack_with(
@@ -274,4 +274,15 @@ unsafe fn unpack_with(
         let top_bytes = vuzp2q_u8(lifted(byte_pairs[0]), lifted(byte_pairs[1]));
         store(look_up(vshlq_u8(top_bytes, lower)), output);
     }
+}
+
+#[target_feature(enable = "neon")]
+#[inline]
+fn equal_bytes(a: &Window, b: &Window) -> u32 {
+    const BITS: [u8; 16] = [1, 2, 4, 8, 16, 32, 64, 128, 1, 2, 4, 8, 16, 32, 64, 128];
+    let half = |at: usize| vandq_u8(vceqq_u8(load(&a[at..]), load(&b[at..])), load(&BITS));
+    // Three sums of neighbours gather each eight bits into a byte.
+    let pairs = vpaddq_u8(half(0), half(16));
+    let fours = vpaddq_u8(pairs, pairs);
+    vgetq_lane_u32::<0>(vreinterpretq_u32_u8(vpaddq_u8(fours, fours)))
 }

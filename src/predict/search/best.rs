@@ -4,24 +4,22 @@
 use std::ops::Range;
 
 use super::profile::Probes;
-use super::{MIN_LEN, changes};
+use super::{MIN_LEN, Outlook, Plan, changes};
 use crate::buffer::Buffer;
-use crate::kernel::Planes;
 use crate::predict::PartEncoder;
-use crate::predict::layout::{Layout, Part};
 use crate::segment::Effort;
 
 /// Anything longer is tried in halves too.
 const LONGEST_UNTRIED: usize = 256 << 10;
 
 /// The parts of a block. The trials use the room after the contents of `output`.
-pub(crate) fn best_parts(
+pub(crate) fn best_plans(
     encoder: &mut PartEncoder,
     block: &[u8],
     output: &mut Buffer,
-) -> Vec<Part> {
+) -> Vec<Plan> {
     if block.len() < MIN_LEN {
-        return vec![Part::flat(block.len())];
+        return encoder.search().plans(block);
     }
     let probes = Probes::of(encoder.search().kernel, block, Effort::Thorough);
     let cuts = changes::find(&probes, Effort::Thorough);
@@ -30,7 +28,7 @@ pub(crate) fn best_parts(
 
 /// Some parts, and the bytes that they are coded in.
 struct Division {
-    parts: Vec<Part>,
+    parts: Vec<Plan>,
     size: usize,
 }
 
@@ -66,13 +64,12 @@ impl Trials<'_> {
             .proposal(bytes, &strides, Effort::Thorough)
             .expect("a stride of 1 is always tried");
         let (is_promising, is_sure) = (proposal.bits < flat.bits, proposal.beats(&flat, 2));
-        let layouts = [
-            (!is_sure).then(|| Layout::raw(Planes::FLAT)),
-            is_promising.then_some(proposal.layout),
-        ];
-        let coded = layouts.into_iter().flatten().map(|layout| {
-            let size = layout.description_len() + self.encoder.size(&layout, bytes, self.output);
-            Division { parts: vec![Part { len: bytes.len(), layout }], size }
+        let proposals = [(!is_sure).then_some(flat), is_promising.then_some(proposal)];
+        let coded = proposals.into_iter().flatten().map(|proposal| {
+            let outlook = Some(Outlook { bits: proposal.bits, has_repeats: true });
+            let size = self.encoder.size(&proposal.layout, bytes, outlook, self.output);
+            let size = size + proposal.layout.description_len();
+            Division { parts: vec![proposal.into_plan(bytes.len())], size }
         });
         coded.min_by_key(|division| division.size).expect("what is sure is promising")
     }

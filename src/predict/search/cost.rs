@@ -2,7 +2,7 @@
 
 use crate::Kernel;
 use crate::huffman::Trie;
-use crate::kernel::Statistics;
+use crate::kernel::{Counts, Statistics};
 use crate::segment;
 
 #[derive(Clone, Copy)]
@@ -19,8 +19,12 @@ impl Cost {
 
     /// For a plane of `len` residuals that are like `sample`.
     pub(super) fn of(kernel: Kernel, sample: &[u8], len: usize) -> Self {
-        let counts = kernel.count(sample);
-        let statistics = kernel.statistics(&counts);
+        Self::of_counted(kernel, sample, &kernel.count(sample), len)
+    }
+
+    /// The same, for a sample that has these `counts`.
+    pub(super) fn of_counted(kernel: Kernel, sample: &[u8], counts: &Counts, len: usize) -> Self {
+        let statistics = kernel.statistics(counts);
         let (size, distinct) = (sample.len() as u64, u64::from(statistics.distinct));
         // A sample understates the entropy by about 0.72 bits for each value in it (Miller and
         // Madow), and by more where most values turn up only once or twice.
@@ -34,7 +38,7 @@ impl Cost {
         if distinct > 1
             && segment::has_skewed_root(Statistics { total: len as u32, top, ..statistics })
         {
-            let top = (0..=u8::MAX).zip(counts).find(|&(_, count)| count == statistics.top);
+            let top = (0..=u8::MAX).zip(counts).find(|&(_, &count)| count == statistics.top);
             entropy -=
                 gain_from_runs(sample, top.map_or(0, |(byte, _)| byte), statistics).min(entropy);
             tries += Trie::header_bits(distinct.min(64) as usize) as u64;

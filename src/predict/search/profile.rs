@@ -131,6 +131,9 @@ impl Profile {
             // Two channels that are much alike pass for one.
             strides.extend((is_thorough && stride <= 8).then_some(2 * stride));
         }
+        if strides.is_empty() {
+            strides.extend(self.faint(longest));
+        }
         if is_thorough {
             strides.extend([1, 2, 4, 8]);
         }
@@ -149,6 +152,16 @@ impl Profile {
             (1..=longest).rev().max_by_key(|&lag| self.at(lag)).filter(|&it| self.is_clear(it))?;
         let least = self.at(nearest) - self.at(nearest) / 8 - 5 * self.chance;
         (1..=nearest).find(|&lag| self.at(lag) >= least && nearest.is_multiple_of(lag))
+    }
+
+    /// The length of records that are noise but for a byte or two, which only its multiples
+    /// together show.
+    fn faint(&self, longest: usize) -> Option<usize> {
+        // The average over n multiples strays by the root of n less.
+        let clarity = |lag: usize| self.comb(lag) * (64 * (MAX_LAG / lag) as i32).isqrt() / 8;
+        let lag = (9..=longest.min(MAX_LAG / 2)).max_by_key(|&lag| clarity(lag))?;
+        trace!("faint {lag} {} {}", clarity(lag), self.chance);
+        (clarity(lag) > 8 * self.chance).then_some(lag)
     }
 
     /// The longest of the usual sizes of numbers and pixels whose multiples are clearly nearer

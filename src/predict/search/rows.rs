@@ -32,7 +32,7 @@ pub(super) fn find(
 ) -> Option<usize> {
     let (windows, most_records, most_bytes) = match effort {
         Effort::Quick => (4, 8 << 10, 32 << 10),
-        Effort::Thorough => (12, 16 << 10, 64 << 10),
+        Effort::Thorough => (12, 64 << 10, 128 << 10),
     };
     // The first row gains nothing, so a grid needs several.
     let records = bytes.len() / planes.stride;
@@ -56,7 +56,7 @@ pub(super) fn find(
     // In a smooth picture, a few points can hardly tell a lag from the next.
     let beside = (row.saturating_sub(2).max(2)..=reach.min(row + 2)).filter(|&lag| lag != row);
     let (least, row) = beside.map(score).fold((least, row), Ord::min);
-    let fractions = (2..=8).filter(|&parts| row.is_multiple_of(parts) && row > parts);
+    let fractions = (2..=32).filter(|&parts| row.is_multiple_of(parts) && row > parts);
     let (least, row) = fractions.map(|parts| score(row / parts)).fold((least, row), Ord::min);
     // A real row stands out from half a row further on.
     let between = steps.magnitude(if row + row / 2 <= reach { row + row / 2 } else { row / 2 });
@@ -86,40 +86,44 @@ impl Steps {
 
     /// The lags over 1 that deserve a closer look.
     fn finalists(&self) -> Vec<usize> {
-        let mut distances = self.distances();
-        distances[self.reach - 1] = i16::MAX;
-        let heats = distances.as_chunks::<HEAT>().0;
-        let least = |heat: &[i16; HEAT]| heat.iter().fold(i16::MAX, |least, &it| least.min(it));
-        // Among equals the shorter lag wins, which is the later.
-        let mut winners: Vec<_> = heats.iter().map(least).zip((0..).map(Reverse)).collect();
-        if winners.len() > FINALISTS {
-            winners.select_nth_unstable(FINALISTS);
-            winners.truncate(FINALISTS);
-        }
-        let lag = |(least, Reverse(heat)): (i16, Reverse<usize>)| {
-            let within = heats[heat].iter().rposition(|&distance| distance == least);
-            self.reach - heat * HEAT - within.expect("the least is among them")
-        };
-        winners.into_iter().map(lag).collect()
-    }
-
-    /// By lag, counting down to 1.
-    fn distances(&self) -> Vec<i16> {
-        let mut sums = vec![0; self.reach];
-        let mut distances = vec![[0; LAG_GROUP]; self.reach / LAG_GROUP];
         let cell = (self.span - self.reach) / MAX_POINTS;
-        for steps in self.all.chunks(self.span) {
-            let points: [_; MAX_POINTS] = from_fn(|i| {
-                let start = self.reach + i * cell;
-                start + most_telling(&steps[start..][..cell])
-            });
-            self.kernel.distances(steps, &points, &mut distances);
-            sums.iter_mut()
-                .zip(distances.as_flattened())
-                .for_each(|(sum, &it)| *sum += i16::from(it));
-        }
-        sums
+        let points = self.all.chunks(self.span).map(|deltas| {
+            let start = |i| self.reach + i * cell;
+            (deltas, from_fn(|i| start(i) + most_telling(&deltas[start(i)..][..cell])))
+        });
+        nearest_lags(self.kernel, points, self.reach, FINALISTS)
     }
+}
+
+/// The `count` lags, from 2 to `reach`, at which the bytes at some points are nearest to those
+/// before them. Each set of points comes with its bytes.
+pub(super) fn nearest_lags<'a>(
+    kernel: Kernel,
+    points: impl Iterator<Item = (&'a [u8], [usize; MAX_POINTS])>,
+    reach: usize,
+    count: usize,
+) -> Vec<usize> {
+    // By lag, counting down to 1.
+    let mut sums = vec![0; reach];
+    let mut distances = vec![[0; LAG_GROUP]; reach / LAG_GROUP];
+    for (bytes, points) in points {
+        kernel.distances(bytes, &points, &mut distances);
+        sums.iter_mut().zip(distances.as_flattened()).for_each(|(sum, &it)| *sum += i16::from(it));
+    }
+    sums[reach - 1] = i16::MAX;
+    let heats = sums.as_chunks::<HEAT>().0;
+    let least = |heat: &[i16; HEAT]| heat.iter().fold(i16::MAX, |least, &it| least.min(it));
+    // Among equals the shorter lag wins, which is the later.
+    let mut winners: Vec<_> = heats.iter().map(least).zip((0..).map(Reverse)).collect();
+    if winners.len() > count {
+        winners.select_nth_unstable(count);
+        winners.truncate(count);
+    }
+    let lag = |(least, Reverse(heat)): (i16, Reverse<usize>)| {
+        let within = heats[heat].iter().rposition(|&distance| distance == least);
+        reach - heat * HEAT - within.expect("the least is among them")
+    };
+    winners.into_iter().map(lag).collect()
 }
 
 /// The position of the largest step. Where nothing changes, every lag looks right.

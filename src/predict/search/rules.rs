@@ -6,12 +6,12 @@
 use arrayvec::ArrayVec;
 
 use super::cost::Cost;
-use super::lookups;
 use super::sample::{Reach, Sample, SampledPlane};
+use super::{Plan, lookups};
 use crate::Kernel;
 use crate::buffer::Buffer;
 use crate::kernel::{NOISE_MAGNITUDE, Planes, Side};
-use crate::predict::layout::{Lags, Layout, Role, Rule};
+use crate::predict::layout::{Lags, Layout, Part, Role, Rule};
 use crate::predict::residuals::Predictor;
 use crate::segment::Effort;
 
@@ -34,6 +34,11 @@ impl Proposal {
 
     pub(super) fn or_better(self, other: Self, margin: u64) -> Self {
         if other.beats(&self, margin) { other } else { self }
+    }
+
+    /// For a part of `len` bytes.
+    pub(super) fn into_plan(self, len: usize) -> Plan {
+        Plan { part: Part { len, layout: self.layout }, bits: self.bits }
     }
 
     pub(super) fn or_smaller(self, other: Self) -> Self {

@@ -6,6 +6,7 @@ use std::ops::Range;
 use crate::Kernel;
 use crate::buffer::Buffer;
 use crate::kernel::{Planes, Side};
+use crate::predict::layout::Layout;
 use crate::predict::residuals::Signal;
 use crate::predict::{Scratch, deal, spread};
 use crate::segment::Effort;
@@ -56,6 +57,11 @@ pub(super) enum Reach {
 }
 
 impl Reach {
+    /// What it takes to judge `layout`.
+    pub(super) fn of(layout: &Layout) -> Self {
+        if layout.row > 1 { Self::Across { row: layout.row } } else { Self::Along }
+    }
+
     pub(super) fn row(self) -> usize {
         if let Self::Across { row } = self { row } else { 1 }
     }

@@ -1,25 +1,49 @@
 //! Recognises text, which gains too little from prediction to be worth a search.
 
+use crate::kernel::Planes;
 use crate::predict::spread;
 
 const WINDOW_LEN: usize = 32;
 
 /// Text has blanks and hardly a control byte. Numbers that often pass through the value of a
-/// space, 32, pass through those below it too.
+/// space, 32, pass through those below it too. Constant ones may not, but are seldom UTF-8.
 pub(super) fn is_text(bytes: &[u8]) -> bool {
     let windows = (bytes.len() / 2048).clamp(4, 32);
-    let (mut with_blanks, mut with_controls) = (0, 0);
+    let (mut with_blanks, mut with_controls, mut foreign) = (0, 0, 0);
     for start in spread(0..bytes.len() - WINDOW_LEN, windows) {
-        let (mut blanks, mut low) = (0u8, 0u8);
-        for byte in &bytes[start..][..WINDOW_LEN] {
+        let window = &bytes[start..][..WINDOW_LEN];
+        let (mut blanks, mut low, mut high) = (0u8, 0u8, 0u8);
+        for byte in window {
             blanks += u8::from(*byte == b' ') | u8::from((b'\t'..=b'\r').contains(byte));
             low += u8::from(*byte <= b' ');
+            high += byte >> 7;
         }
         with_controls += usize::from(low > blanks);
         with_blanks += usize::from(low == blanks && blanks > 0);
+        let strays = || window.utf8_chunks().filter(|it| !it.invalid().is_empty()).count();
+        // A window's ends may cut a character, and Latin-1 has a few accents in a line.
+        foreign += usize::from(high > 7 && strays() > 7);
         if with_controls > windows / 16 {
             return false;
         }
     }
-    with_blanks >= windows / 4
+    with_blanks >= windows / 4 && foreign < windows / 2
+}
+
+/// The length of the lines, if all seem to have the same, and there are enough to pay for their planes.
+pub(super) fn line_len(bytes: &[u8]) -> Option<usize> {
+    const SPOTS: usize = 8;
+    const LONGEST: usize = Planes::MAX_STRIDE;
+    const IN_A_ROW: usize = 8;
+    let len_at = |start: usize| {
+        let next_line = |from: usize| {
+            Some(from + 1 + bytes[from..][..LONGEST].iter().position(|&it| it == b'\n')?)
+        };
+        let first = next_line(start)?;
+        let len = next_line(first)? - first;
+        (2..=IN_A_ROW).all(|line| bytes[first + line * len - 1] == b'\n').then_some(len)
+    };
+    let mut lens = spread(0..bytes.len().checked_sub((IN_A_ROW + 1) * LONGEST)?, SPOTS).map(len_at);
+    let len = lens.next()??;
+    (lens.all(|it| it == Some(len)) && bytes.len() / len >= 256).then_some(len)
 }

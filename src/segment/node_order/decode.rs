@@ -3,7 +3,7 @@
 use arrayvec::ArrayVec;
 
 use super::{Spot, Stacks, TILE, Waiting, front, with_stacks};
-use crate::kernel::{Bitmap, NodeLoops, NodeSteps, Prefetch, STEP, Zeros, specialize};
+use crate::kernel::{Bitmap, Loops, Prefetch, STEP, Steps, Zeros, specialize};
 use crate::segment::Body;
 use crate::segment::plan::Plan;
 use crate::{Defect, Kernel};
@@ -43,7 +43,7 @@ type Ends<'a> = ArrayVec<(Spot, &'a [u8]), 256>;
 
 #[inline(always)]
 fn decode_tile(
-    loops: NodeLoops<impl NodeSteps>,
+    loops: Loops<impl Steps>,
     plan: &Plan,
     body: &mut Body,
     root_bitmap: Option<&mut Body>,
@@ -88,7 +88,7 @@ fn decode_tile(
 /// Returns the number of steps in all of the splits.
 #[inline(always)]
 fn find_bits<'a, 'body: 'a>(
-    loops: NodeLoops<impl NodeSteps>,
+    loops: Loops<impl Steps>,
     plan: &Plan,
     body: &mut Body<'body>,
     mut root_bits: Option<&'a [u8]>,

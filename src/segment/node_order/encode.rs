@@ -4,7 +4,7 @@ use super::{Spot, Stacks, TILE, Waiting, front, with_stacks};
 use crate::Kernel;
 use crate::buffer::Buffer;
 use crate::huffman::Trie;
-use crate::kernel::{Keep, NodeLoops, NodeSteps, Prefetch, SLACK, STEP, specialize};
+use crate::kernel::{Keep, Loops, Prefetch, SLACK, STEP, Steps, specialize};
 use crate::segment::plan::{Descent, Plan};
 
 /// The most bytes that padding adds to the code bits of `len` bytes.
@@ -62,7 +62,7 @@ impl Walk<'_> {
     #[inline(always)]
     fn tile(
         self,
-        loops: NodeLoops<impl NodeSteps>,
+        loops: Loops<impl Steps>,
         stacks: &mut Stacks,
         len: usize,
         output: &mut Buffer,

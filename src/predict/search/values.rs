@@ -1,0 +1,153 @@
+//! Whether an array has few enough distinct values for ranks, and their width, alignment and order.
+//!
+//! Among √n values from n bytes, some are equal if a table could hold them all. The right alignment
+//! has about the most equal ones, since any other mixes two neighbours.
+
+use std::array::from_fn;
+
+use arrayvec::ArrayVec;
+
+use super::census::Census;
+use crate::kernel::{Side, log2_sixteenths};
+use crate::predict::layout::{Layout, Role};
+use crate::predict::ranks::{Number, Order, Shape, WIDTHS};
+use crate::predict::spread;
+use crate::segment::Effort;
+
+/// Fewer bytes cannot pay for a table's tries.
+const MIN_LEN: usize = 2 << 10;
+
+/// The pairs of neighbours by which orders are compared. More tell rough data's orders apart more
+/// surely, but there the order matters least.
+const PAIRS: usize = 64;
+
+/// The ways to rank `bytes` that are worth a try, the widest first. They have this `layout` without.
+pub(super) fn find(bytes: &[u8], layout: &Layout, effort: Effort) -> Vec<(Shape, Order)> {
+    if bytes.len() < MIN_LEN {
+        return Vec::new();
+    }
+    let glance = Sample::of(bytes, bytes.len().isqrt() / 2);
+    let (stride, ranking) = (layout.rules.len(), |width| glance.ranking(width, layout, effort));
+    if effort == Effort::Thorough {
+        return WIDTHS.into_iter().rev().filter_map(ranking).collect();
+    }
+    // A stride is mostly the width of a value, but may be that of several.
+    let widths: &[usize] = match WIDTHS.into_iter().rfind(|&width| stride.is_multiple_of(width)) {
+        Some(8) if !glance.has_pairs(8) => {
+            if stride > 8 {
+                &[8, 4]
+            } else {
+                &[8]
+            }
+        }
+        Some(8 | 4) if !glance.has_pairs(4) => &[4],
+        Some(2) if stride > 2 && !glance.has_pairs(4) => &[],
+        Some(_) => &[2],
+        None => &[],
+    };
+    widths.iter().copied().filter_map(ranking).collect()
+}
+
+/// The value that starts near `position`, as a little-endian number.
+#[inline(always)]
+fn value_at(bytes: &[u8], Shape { width, head }: Shape, position: usize) -> u64 {
+    let start = (position & !(width - 1)) + head;
+    let eight = bytes[start..start + 8].try_into().expect("8 bytes");
+    u64::from_le_bytes(eight) & u64::MAX >> (64 - 8 * width)
+}
+
+struct Sample<'a> {
+    bytes: &'a [u8],
+    positions: Vec<usize>,
+}
+
+impl<'a> Sample<'a> {
+    fn of(bytes: &'a [u8], count: usize) -> Self {
+        Self { bytes, positions: spread(0..bytes.len() - 16, count).collect() }
+    }
+
+    fn values(&self, shape: Shape) -> impl Iterator<Item = u64> + Clone {
+        self.positions.iter().map(move |&position| value_at(self.bytes, shape, position))
+    }
+
+    /// Whether both halves of `width` bytes draw on the same values, and so are numbers themselves.
+    fn has_pairs(&self, width: usize) -> bool {
+        let (values, half) = (self.values(Shape { width, head: 0 }), 4 * width);
+        let firsts = Census::of(values.clone().map(|value| value % (1 << half)));
+        let (mut seconds, mut shared) = (Census::of([]), 0);
+        for second in values.map(|value| value >> half) {
+            shared += usize::from(seconds.add(second) & firsts.contains(second));
+        }
+        // Zero and a few other bit patterns are at home in either half.
+        shared > 3 && 2 * shared > firsts.repeated().max(seconds.repeated())
+    }
+
+    /// The alignment and the order for values of `width` bytes, if they are few.
+    fn ranking(&self, width: usize, layout: &Layout, effort: Effort) -> Option<(Shape, Order)> {
+        let (bytes, shapes) = (self.bytes, self.alignments(width));
+        let sample = (!shapes.is_empty()).then(|| Self::of(bytes, 2 * self.positions.len()))?;
+        let mut options = ArrayVec::<_, 16>::new();
+        for shape in shapes {
+            let census = Census::of(sample.values(shape));
+            if census.estimate().is_some_and(|values| values <= shape.most_entries(bytes.len())) {
+                let has_gaps =
+                    sample.has_gaps(shape, &census).map(|it| it || effort == Effort::Thorough);
+                trace!("  {shape:?}: about {:?} values, gaps: {has_gaps:?}", census.estimate());
+                options.extend(Side::BOTH.map(|side| (shape, side, has_gaps[side as usize])));
+            }
+        }
+        // Most arrays are dense, and leave here. Read from the wrong end they would look sparse.
+        let has_side = layout.rotated || layout.rules.iter().any(|rule| rule.role == Role::Carry);
+        let passes = |&(_, side, has_gaps): &_| has_gaps || has_side && side != layout.side;
+        options.chunks(2).find(|sides| sides.iter().all(passes))?;
+        let lag = (layout.rules.len() * layout.row).next_multiple_of(width);
+        let rough = |shape, side, number| roughness(bytes, shape, Order { side, number }, lag);
+        let (shape, side, has_gaps) =
+            options.into_iter().min_by_key(|&(shape, side, has_gaps)| {
+                rough(shape, side, Number::Float) * if has_gaps { 8 } else { 7 }
+            })?;
+        let numbers = [Number::Float, Number::Signed, Number::Unsigned];
+        let number = has_gaps.then(|| numbers.into_iter().min_by_key(|&it| rough(shape, side, it)));
+        Some((shape, Order { side, number: number?? }))
+    }
+
+    /// Those that have about the fewest distinct values, unless none is seen twice. A constant
+    /// byte goes as well with either neighbour, so there may be several.
+    fn alignments(&self, width: usize) -> ArrayVec<Shape, 8> {
+        let count = |shape| (shape, Census::of(self.values(shape)).distinct());
+        let counted: ArrayVec<_, 8> = (0..width).map(|head| count(Shape { width, head })).collect();
+        let fewest = counted.iter().map(|&(_, distinct)| distinct).min().unwrap_or(0);
+        let most = (fewest + fewest / 8).min(self.positions.len() - 1);
+        counted.into_iter().filter(|&(_, distinct)| distinct <= most).map(|it| it.0).collect()
+    }
+
+    /// By side, whether there are gaps between the values. Ranks close gaps, so they do nothing
+    /// for whole numbers that have none. There a value's successor turns up as often as the value
+    /// does again, or twice as often if it is rare.
+    fn has_gaps(&self, shape: Shape, census: &Census) -> [bool; 2] {
+        let first = value_at(self.bytes, shape, self.positions[0]);
+        let varying = self.values(shape).fold(0, |bits, value| bits | value ^ first);
+        let [little, big] = [varying, varying.swap_bytes()].map(|it| it & it.wrapping_neg());
+        let (mut seen, mut successors) = (Census::of([]), [0; 2]);
+        for value in self.values(shape) {
+            let next =
+                [value.wrapping_add(little), value.swap_bytes().wrapping_add(big).swap_bytes()];
+            let is_new = seen.add(value);
+            successors =
+                from_fn(|i| successors[i] + usize::from(is_new & census.contains(next[i])));
+        }
+        successors.map(|count| 2 * count < census.repeated() + census.twice())
+    }
+}
+
+/// How far apart the ranks of values lie that are `lag` bytes apart, on a logarithmic scale.
+fn roughness(bytes: &[u8], shape: Shape, order: Order, lag: usize) -> u32 {
+    let key = |position| order.key(value_at(bytes, shape, position), shape.width);
+    let starts = spread(0..bytes.len() - lag - 16, PAIRS);
+    let pairs: Vec<_> = starts.map(|start| [key(start), key(start + lag)]).collect();
+    let mut sorted = pairs.as_flattened().to_vec();
+    sorted.sort_unstable();
+    sorted.dedup();
+    let ranks = pairs.iter().map(|pair| pair.map(|key| sorted.partition_point(|&it| it < key)));
+    ranks.map(|[a, b]| log2_sixteenths(2 * a.abs_diff(b) as u32 + 1)).sum()
+}

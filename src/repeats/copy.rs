@@ -1,0 +1,184 @@
+//! The copy loop: from streams back to bytes, in safe code.
+//!
+//! Most matches, and the literals before them, fit in copies of a fixed length. Those take an
+//! instruction or two, and what they write past their end is overwritten by what follows. Every
+//! other match, and every error, is left to a path that copies exactly.
+
+use super::format::{LONG, MIN_MATCH, Recent, Streams, has_low, has_middle, read_count};
+use crate::kernel::specialize;
+use crate::{Defect, Kernel};
+
+/// The fixed length for literals.
+const SHORT: usize = 16;
+
+/// So many distances are worked out at a time, in a loop of their own.
+const BATCH: usize = 256;
+
+/// Fills `run` from `start` on. Returns where the good bytes end, even after an error.
+pub(crate) fn expand(
+    kernel: Kernel,
+    streams: Streams<&[u8]>,
+    run: &mut [u8],
+    start: usize,
+) -> (usize, Result<(), Defect>) {
+    let matched = (run.len() - start).saturating_sub(streams.literals.len());
+    let mut copier = Copier { rest: streams, recent: Recent::default(), end: start };
+    // A copy that is too short costs a mispredicted branch, and one too long a cache line.
+    let outcome = specialize!(
+        kernel,
+        #[inline(always)]
+        |_| match matched / streams.codes.len().max(1) {
+            ..10 => copier.copy_all::<16>(run),
+            10..20 => copier.copy_all::<32>(run),
+            _ => copier.copy_all::<64>(run),
+        }
+    );
+    (copier.end, outcome)
+}
+
+struct Copier<'a> {
+    /// What is still unread of the streams that do not have a byte for each match.
+    rest: Streams<&'a [u8]>,
+    recent: Recent,
+    /// Where the bytes that are done end.
+    end: usize,
+}
+
+/// A literal count, a length and a distance for each of some matches.
+#[derive(Clone, Copy)]
+struct Batch<'a> {
+    counts: &'a [u8],
+    lengths: &'a [u8],
+    distances: &'a [u32],
+}
+
+impl Copier<'_> {
+    /// Matches are copied in pieces of `PIECE` bytes.
+    #[inline(always)]
+    fn copy_all<const PIECE: usize>(&mut self, run: &mut [u8]) -> Result<(), Defect> {
+        let Streams { literal_counts, lengths, codes, .. } = self.rest;
+        let mut distances = [0; BATCH];
+        for (index, codes) in codes.chunks(BATCH).enumerate() {
+            self.read_distances(codes, &mut distances)?;
+            let [counts, lengths] =
+                [literal_counts, lengths].map(|it| &it[index * BATCH..][..codes.len()]);
+            let batch = Batch { counts, lengths, distances: &distances[..codes.len()] };
+            let mut next = self.copy_quickly::<PIECE>(batch, 0, run);
+            while next < codes.len() {
+                self.copy_exactly(counts[next], lengths[next], distances[next] as usize, run)?;
+                next = self.copy_quickly::<PIECE>(batch, next + 1, run);
+            }
+        }
+        let (Streams { literals, overflow, .. }, rest) = (self.rest, &mut run[self.end..]);
+        if literals.len() < rest.len() {
+            return Err(Defect::StreamOverrun);
+        }
+        if literals.len() > rest.len() || !overflow.is_empty() {
+            return Err(Defect::StreamLeftover);
+        }
+        rest.copy_from_slice(literals);
+        self.end = run.len();
+        Ok(())
+    }
+
+    /// Has no branch that depends on the codes.
+    #[inline(never)]
+    fn read_distances(&mut self, codes: &[u8], distances: &mut [u32; BATCH]) -> Result<(), Defect> {
+        let Streams { middles, lows, .. } = &mut self.rest;
+        let [some_middles, some_lows] = [&middles, &lows].map(|stream| {
+            let (mut padded, len) = ([0; BATCH], stream.len().min(BATCH));
+            padded[..len].copy_from_slice(&stream[..len]);
+            padded
+        });
+        let (mut recent, mut middle, mut low) = (self.recent, 0, 0);
+        for (distance, &code) in distances.iter_mut().zip(codes) {
+            *distance =
+                recent.distance_for(code, some_middles[middle % BATCH], some_lows[low % BATCH]);
+            recent = recent.after(code, *distance);
+            middle += usize::from(has_middle(code));
+            low += usize::from(has_low(code));
+        }
+        self.recent = recent;
+        let taken = middles.split_off(..middle).and(lows.split_off(..low));
+        taken.map(drop).ok_or(Defect::StreamOverrun)
+    }
+
+    /// Copies the matches from `next` on as long as they are ordinary. Returns the first that is not.
+    #[inline(always)]
+    fn copy_quickly<const PIECE: usize>(
+        &mut self,
+        Batch { counts, lengths, distances }: Batch,
+        mut next: usize,
+        run: &mut [u8],
+    ) -> usize {
+        // That is the most that one match writes past `end`.
+        let Some(limit) = run.len().checked_sub(SHORT + LONG + MIN_MATCH + PIECE) else {
+            return next;
+        };
+        let (mut end, mut literals) = (self.end, self.rest.literals);
+        while next < counts.len() && end < limit {
+            let (count, len) = (usize::from(counts[next]), usize::from(lengths[next]) + MIN_MATCH);
+            let (distance, start) = (distances[next] as usize, end + count);
+            let Some(short) = literals.first_chunk::<SHORT>() else { break };
+            if count > SHORT || len > distance {
+                break;
+            }
+            let Some(source) = start.checked_sub(distance) else { break };
+            run[end..end + SHORT].copy_from_slice(short);
+            copy_piece::<PIECE>(run, source, start);
+            if len > PIECE {
+                if len == LONG + MIN_MATCH {
+                    break;
+                }
+                let mut done = PIECE;
+                while done < len {
+                    copy_piece::<PIECE>(run, source + done, start + done);
+                    done += PIECE;
+                }
+            }
+            (end, literals, next) = (start + len, &literals[count..], next + 1);
+        }
+        (self.end, self.rest.literals) = (end, literals);
+        next
+    }
+
+    /// Copies any match and its literals, or says what is wrong with it.
+    #[inline(never)]
+    fn copy_exactly(
+        &mut self,
+        count: u8,
+        length: u8,
+        distance: usize,
+        run: &mut [u8],
+    ) -> Result<(), Defect> {
+        let count = read_count(count, &mut self.rest.overflow)?;
+        let len = read_count(length, &mut self.rest.overflow)? + MIN_MATCH;
+        let literals = self.rest.literals.split_off(..count).ok_or(Defect::StreamOverrun)?;
+        let start = self.end + count;
+        let run = run.get_mut(..start + len).ok_or(Defect::MatchLength)?;
+        if distance == 0 || distance > start {
+            return Err(Defect::MatchDistance { distance });
+        }
+        run[self.end..start].copy_from_slice(literals);
+        self.end = run.len();
+        let (source, mut to) = (start - distance, start);
+        if distance == 1 {
+            let byte = run[source];
+            run[start..].fill(byte);
+            return Ok(());
+        }
+        // A match that overlaps its source repeats a period, so each copy doubles what there is.
+        while to < run.len() {
+            let piece = (to - source).min(run.len() - to);
+            run.copy_within(source..source + piece, to);
+            to += piece;
+        }
+        Ok(())
+    }
+}
+
+#[inline(always)]
+fn copy_piece<const PIECE: usize>(run: &mut [u8], from: usize, to: usize) {
+    let piece: [u8; PIECE] = run[from..from + PIECE].try_into().expect("a piece");
+    run[to..to + PIECE].copy_from_slice(&piece);
+}

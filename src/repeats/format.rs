@@ -1,0 +1,154 @@
+//! The format of a match: a byte or none in each of a few streams.
+//!
+//! There are no loose bits, so each stream has a trie that suits it and is decoded in bulk.
+
+use std::hint::select_unpredictable;
+
+use crate::Defect;
+use crate::buffer::Buffer;
+
+/// The shortest match.
+pub(crate) const MIN_MATCH: usize = 3;
+
+/// The most bytes that one match has in [`Streams::overflow`].
+pub(crate) const MAX_OVERFLOW: usize = 6;
+
+/// A count from this on has this byte, and the rest of it in [`Streams::overflow`].
+pub(super) const LONG: usize = 255;
+
+/// A distance's code is its place among the [`Recent`] ones, or `NEAR` plus its high byte, or
+/// `FAR` plus its bits 16 to 19.
+const NEAR: u32 = 2;
+const FAR: u32 = 240;
+
+/// Some literals, and then a copy of `len` bytes from `distance` back.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Match {
+    pub(super) literals: u32,
+    pub(super) len: u32,
+    pub(super) distance: u32,
+}
+
+/// What a segment of repeats holds.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Streams<T> {
+    /// The bytes that no match covers.
+    pub(crate) literals: T,
+    /// For each match, the number of literals before it.
+    pub(crate) literal_counts: T,
+    /// For each match, its length less [`MIN_MATCH`].
+    pub(crate) lengths: T,
+    /// What is left of each literal count and length that is too long for its byte.
+    pub(crate) overflow: T,
+    /// For each match, its distance's code.
+    pub(crate) codes: T,
+    /// For each far distance, its bits 8 to 15.
+    pub(crate) middles: T,
+    /// For each distance that is not a recent one, its bits 0 to 7.
+    pub(crate) lows: T,
+}
+
+impl<T> Streams<T> {
+    /// In the order of a file.
+    pub(crate) fn each(&self) -> [&T; 7] {
+        let Self { literals, literal_counts, lengths, overflow, codes, middles, lows } = self;
+        [literals, literal_counts, lengths, overflow, codes, middles, lows]
+    }
+}
+
+/// How many of `codes` have a low byte, and how many a middle byte too.
+pub(crate) fn distances_in(codes: &[u8]) -> (usize, usize) {
+    // Sums of 8 bits take a whole vector at a time.
+    let in_piece = |piece: &[u8], least| piece.iter().map(|&it| u8::from(it >= least)).sum::<u8>();
+    let from = |least| codes.chunks(224).map(|it| usize::from(in_piece(it, least as u8))).sum();
+    (from(NEAR), from(FAR))
+}
+
+/// The last two distances of a segment, the latest first. Records of one length bring them up
+/// again and again.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Recent(pub(super) [u32; 2]);
+
+impl Default for Recent {
+    /// At the start of a segment.
+    fn default() -> Self {
+        Self([1, 2])
+    }
+}
+
+impl Recent {
+    /// After a match at `distance`, whose code was `code`.
+    #[inline(always)]
+    pub(super) fn after(self, code: u8, distance: u32) -> Self {
+        Self([distance, select_unpredictable(code == 0, self.0[1], self.0[0])])
+    }
+
+    /// After a match at `distance`, with the code that [`Recent::code_for`] gives it.
+    #[inline(always)]
+    pub(super) fn then(self, distance: u32) -> Self {
+        self.after(u8::from(distance != self.0[0]), distance)
+    }
+
+    #[inline(always)]
+    pub(super) fn code_for(self, distance: u32) -> u8 {
+        let (near, far) = (NEAR + (distance >> 8), FAR + (distance >> 16));
+        let code = select_unpredictable(near < FAR, near, far);
+        let code = select_unpredictable(distance == self.0[1], 1, code);
+        select_unpredictable(distance == self.0[0], 0, code) as u8
+    }
+
+    /// The distance for `code`. It ignores the bytes that the code does not have.
+    #[inline(always)]
+    pub(super) fn distance_for(self, code: u8, middle: u8, low: u8) -> u32 {
+        let [code, middle, low] = [code, middle, low].map(u32::from);
+        let (near, far) = (code.wrapping_sub(NEAR), code.wrapping_sub(FAR) << 8 | middle);
+        let new = select_unpredictable(code < FAR, near, far) << 8 | low;
+        let recent = select_unpredictable(code == 0, self.0[0], self.0[1]);
+        select_unpredictable(code < NEAR, recent, new)
+    }
+}
+
+#[inline(always)]
+pub(super) fn has_low(code: u8) -> bool {
+    u32::from(code) >= NEAR
+}
+
+#[inline(always)]
+pub(super) fn has_middle(code: u8) -> bool {
+    u32::from(code) >= FAR
+}
+
+/// The count that `byte` stands for. The rest of a long one has 7, 7 and 8 bits in up to three
+/// bytes, and the top bit of the first two says that another follows.
+pub(super) fn read_count(byte: u8, overflow: &mut &[u8]) -> Result<usize, Defect> {
+    let mut count = usize::from(byte);
+    if count == LONG {
+        for shift in [0, 7, 14] {
+            let byte = usize::from(*overflow.split_off_first().ok_or(Defect::StreamOverrun)?);
+            if byte < 0x80 || shift == 14 {
+                return Ok(count + (byte << shift));
+            }
+            count += (byte & 0x7f) << shift;
+        }
+    }
+    Ok(count)
+}
+
+/// The reverse of [`read_count`].
+#[inline(always)]
+pub(super) fn write_count(count: u32, overflow: &mut Buffer) -> u8 {
+    #[cold]
+    fn write_rest(rest: usize, overflow: &mut Buffer) {
+        let [low, middle, high] = [0, 7, 14].map(|shift| (rest >> shift) as u8);
+        match rest {
+            ..0x80 => overflow.extend(&[low]),
+            0x80..0x4000 => overflow.extend(&[low | 0x80, middle]),
+            _ => overflow.extend(&[low | 0x80, middle | 0x80, high]),
+        }
+    }
+    if count as usize >= LONG {
+        write_rest(count as usize - LONG, overflow);
+        return LONG as u8;
+    }
+    count as u8
+}

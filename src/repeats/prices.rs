@@ -1,0 +1,107 @@
+//! What each byte of each stream costs, learnt from the matches that were chosen so far.
+
+use std::ops::Range;
+
+use super::format::{LONG, MIN_MATCH, Match, Recent, has_low, has_middle};
+use crate::Kernel;
+use crate::kernel::{Counts, log2_sixteenths};
+
+/// In sixteenths of a bit.
+pub(super) type Price = i32;
+
+pub(super) const BIT: Price = 16;
+
+/// The frequencies in one stream, and the lengths of the codes that they would be given.
+struct Stream {
+    counts: Counts,
+    prices: [Price; 256],
+}
+
+impl Stream {
+    fn starting_from(count: impl Fn(usize) -> u32) -> Self {
+        let mut stream = Self { counts: std::array::from_fn(count), prices: [0; _] };
+        stream.update();
+        stream
+    }
+
+    fn update(&mut self) {
+        // Halving forgets the distant past, as a new segment's trie will.
+        if self.counts.iter().sum::<u32>() > 16 << 10 {
+            self.counts = self.counts.map(|count| count / 2);
+        }
+        // A byte that was never seen counts as half of one.
+        let whole = log2_sixteenths(2 * self.counts.iter().sum::<u32>() + 256);
+        self.prices = self.counts.map(|count| (whole - log2_sixteenths(2 * count + 1)) as Price);
+    }
+}
+
+pub(super) struct Prices {
+    literals: Stream,
+    literal_counts: Stream,
+    lengths: Stream,
+    codes: Stream,
+    middles: Stream,
+    lows: Stream,
+}
+
+impl Prices {
+    /// Guesses that literals are like the front of `run`, and that small numbers are frequent.
+    pub(super) fn new(kernel: Kernel, run: &[u8]) -> Self {
+        let front = &run[..run.len().min(64 << 10)];
+        let (counts, scale) = (kernel.count(front), front.len().div_ceil(2048) as u32);
+        let falling = || Stream::starting_from(|byte| 64 / (byte as u32 + 2));
+        let even = || Stream::starting_from(|_| 8);
+        Self {
+            literals: Stream::starting_from(|byte| counts[byte].div_ceil(scale.max(1))),
+            literal_counts: falling(),
+            lengths: falling(),
+            codes: falling(),
+            middles: even(),
+            lows: even(),
+        }
+    }
+
+    pub(super) fn literal(&self, byte: u8) -> Price {
+        self.literals.prices[usize::from(byte)]
+    }
+
+    pub(super) fn literal_count(&self, count: u32) -> Price {
+        let overflow = if count as usize >= LONG { 8 * BIT } else { 0 };
+        self.literal_counts.prices[LONG.min(count as usize)] + overflow
+    }
+
+    /// For matches of each of these lengths, which need no overflow.
+    pub(super) fn lengths(&self, lens: Range<usize>) -> &[Price] {
+        &self.lengths.prices[lens.start - MIN_MATCH..lens.end - MIN_MATCH]
+    }
+
+    #[inline(always)]
+    pub(super) fn distance(&self, recent: Recent, distance: u32) -> Price {
+        let code = recent.code_for(distance);
+        let [low, middle, ..] = distance.to_le_bytes().map(usize::from);
+        self.codes.prices[usize::from(code)]
+            + Price::from(has_middle(code)) * self.middles.prices[middle]
+            + Price::from(has_low(code)) * self.lows.prices[low]
+    }
+
+    /// Learns from `matches`, which describe the front of `bytes`.
+    pub(super) fn learn(&mut self, mut bytes: &[u8], mut recent: Recent, matches: &[Match]) {
+        for &Match { literals, len, distance } in matches {
+            let [literals, len] = [literals, len].map(|count| count as usize);
+            bytes[..literals].iter().for_each(|&byte| self.literals.counts[usize::from(byte)] += 1);
+            bytes = &bytes[literals + len..];
+            self.literal_counts.counts[literals.min(LONG)] += 1;
+            self.lengths.counts[(len - MIN_MATCH).min(LONG)] += 1;
+            let code = recent.code_for(distance);
+            recent = recent.then(distance);
+            let [low, middle, ..] = distance.to_le_bytes().map(usize::from);
+            self.codes.counts[usize::from(code)] += 1;
+            self.middles.counts[middle] += u32::from(has_middle(code));
+            self.lows.counts[low] += u32::from(has_low(code));
+        }
+        let Self { literals, literal_counts, lengths, codes, middles, lows } = self;
+        [literals, literal_counts, lengths, codes, middles, lows]
+            .into_iter()
+            .for_each(Stream::update);
+    }
+}
