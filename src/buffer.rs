@@ -83,20 +83,34 @@ impl Buffer {
 
     /// Lets `write` append a rival to the bytes from `start` on, which `held` describes, and keeps
     /// the shorter of the two. Returns its description.
+    ///
+    /// The rival goes into `spare` if there is one, so that this buffer needs room for only one.
     pub(crate) fn keep_shorter<T>(
         &mut self,
         start: usize,
         held: T,
+        spare: Option<&mut Self>,
         write: impl FnOnce(&mut Self) -> T,
     ) -> T {
-        let middle = self.len;
-        let rival = write(self);
-        let (held_len, rival_len) = (middle - start, self.len - middle);
-        if rival_len < held_len {
-            self.copy_within(middle.., start);
+        let (middle, held_len) = (self.len, self.len - start);
+        let Some(spare) = spare else {
+            let rival = write(self);
+            let rival_len = self.len - middle;
+            if rival_len < held_len {
+                self.copy_within(middle.., start);
+            }
+            self.truncate(start + held_len.min(rival_len));
+            return if rival_len < held_len { rival } else { held };
+        };
+        spare.clear();
+        spare.reserve(held_len + held_len / 8);
+        let rival = write(spare);
+        if spare.len >= held_len {
+            return held;
         }
-        self.truncate(start + held_len.min(rival_len));
-        if rival_len < held_len { rival } else { held }
+        self.truncate(start);
+        self.extend(spare);
+        rival
     }
 
     pub(crate) fn truncate(&mut self, len: usize) {

@@ -1,6 +1,6 @@
 //! From a block's bytes to its body.
 
-use super::choice::{BodyWriter, CodedPart, Written};
+use super::body::{BodyWriter, CodedPart, Written};
 use super::{FramePosition, Header, Mode, Version, room_for};
 use crate::Kernel;
 use crate::buffer::Buffer;
@@ -35,8 +35,8 @@ pub(crate) struct BlockEncoder {
 
 impl BlockEncoder {
     pub(crate) fn new(kernel: Kernel, mode: Mode) -> Self {
-        let has_both = mode.version() >= Version::Three;
-        let stages = Stages { repeats: has_both, ranks: has_both };
+        let has_all = mode.version() >= Version::Three;
+        let stages = Stages { repeats: has_all, ranks: has_all, lines: has_all };
         Self { mode, encoder: PartEncoder::new(kernel, stages), ranks: Buffer::default() }
     }
 

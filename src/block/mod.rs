@@ -1,12 +1,13 @@
 //! Blocks: up to 1 MiB that is coded, and checked, on its own.
 
+mod body;
 mod choice;
 mod decoder;
 mod encoder;
 mod header;
 mod mode;
 
-pub(crate) use choice::CodedPart;
+pub(crate) use body::CodedPart;
 pub(crate) use decoder::{Block, BlockDecoder};
 pub(crate) use encoder::{BlockEncoder, Encoded};
 pub(crate) use header::{BodyKind, FramePosition, Header};

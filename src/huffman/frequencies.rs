@@ -1,9 +1,9 @@
 //! Step one: how often each byte occurs.
 
 use crate::Kernel;
-use crate::kernel::Counts;
+use crate::kernel::Histogram;
 
-/// How often each byte value occurs in some input.
+/// How often each byte value occurs in some input: its histogram.
 ///
 /// ```
 /// let mut frequencies = huffpack::huffman::Frequencies::of(b"AA");
@@ -23,7 +23,7 @@ impl Frequencies {
     }
 
     /// Takes the counts that a kernel made.
-    pub(crate) fn widen(counts: &Counts) -> Self {
+    pub(crate) fn widen(counts: &Histogram) -> Self {
         Self(counts.map(u64::from))
     }
 

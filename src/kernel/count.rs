@@ -13,7 +13,7 @@ use std::mem::MaybeUninit;
 use arrayvec::ArrayVec;
 
 use super::vector::{STEP, Step, Word};
-use super::{Counts, Prefetch, Steps, Table};
+use super::{Histogram, Prefetch, Steps, Table};
 
 /// The most bytes that are counted together. They stay in the first-level cache for every group.
 pub(crate) const MAX_PIECE: usize = 16 << 10;
@@ -44,7 +44,7 @@ pub(super) trait Sieve: Steps {
     const GROUP_COST: usize;
 
     /// Adds to `counts`, without favourites.
-    fn count_in_full(self, bytes: &[u8], counts: &mut Counts);
+    fn count_in_full(self, bytes: &[u8], counts: &mut Histogram);
 
     /// A 1 for each byte of `step` that is a favourite.
     fn are_favourites(self, favourites: &Favourites, step: &Step, keys: &mut Self::Keys) -> Word;
@@ -99,7 +99,7 @@ pub(super) fn count_pieces(
     sieve: impl Sieve,
     bytes: &[u8],
     piece_len: usize,
-    each: &mut dyn FnMut(&Counts),
+    each: &mut dyn FnMut(&Histogram),
 ) {
     let mut favourites = Favourites::NONE;
     for (index, mut piece) in bytes.chunks(piece_len).enumerate() {
@@ -124,7 +124,13 @@ impl Favourites {
 
     /// Adds `piece` to `counts` while it fetches `next`. Returns how many bytes it counted in full.
     #[inline(always)]
-    fn count<S: Sieve>(&self, sieve: S, piece: &[u8], next: &[u8], counts: &mut Counts) -> usize {
+    fn count<S: Sieve>(
+        &self,
+        sieve: S,
+        piece: &[u8],
+        next: &[u8],
+        counts: &mut Histogram,
+    ) -> usize {
         if self.groups.is_empty() {
             sieve.count_in_full(piece, counts);
             return piece.len();
@@ -152,7 +158,7 @@ impl Favourites {
         steps: &[Step],
         rest: &[u8],
         keys: &mut S::Keys,
-        counts: &mut Counts,
+        counts: &mut Histogram,
     ) -> usize {
         let mut words = [Word::default(); MAX_PIECE / STEP];
         for (word, step) in words.iter_mut().zip(steps) {
@@ -188,7 +194,7 @@ impl Favourites {
     /// Chooses anew if that would have been clearly quicker for the `len` bytes with these
     /// `counts`, of which `others` were counted in full.
     #[inline(always)]
-    fn review<S: Sieve>(&mut self, _: S, counts: &Counts, len: usize, others: usize) {
+    fn review<S: Sieve>(&mut self, _: S, counts: &Histogram, len: usize, others: usize) {
         let cost = |groups: usize, others: usize| match groups {
             0 => 64 * len,
             _ => (S::SIFT_COST + groups * S::GROUP_COST) * len + 64 * others,
@@ -211,7 +217,7 @@ impl Favourites {
     }
 
     /// The bytes that occur `least` times or more, which must fit in the groups.
-    fn at_least(least: u32, counts: &Counts) -> Self {
+    fn at_least(least: u32, counts: &Histogram) -> Self {
         // Noting every byte and keeping only a frequent one is cheaper than a branch.
         let (mut frequent, mut len) = ([0; 256], 0u8);
         for (byte, &count) in counts.iter().enumerate() {
@@ -237,7 +243,7 @@ impl Favourites {
 
 /// How many of `counts` are `least` or more, and their sum.
 #[inline(always)]
-fn tally(counts: &Counts, least: u32) -> (u32, u32) {
+fn tally(counts: &Histogram, least: u32) -> (u32, u32) {
     let (mut number, mut sum) = (0, 0);
     for &count in counts {
         number += u32::from(count >= least);

@@ -32,7 +32,7 @@ pub(crate) use count::MAX_PIECE;
 pub(crate) use nodes::{Bitmap, Keep, Loops, Steps, Zeros};
 pub(crate) use planes::{Change, Help, LAG_GROUP, MAX_POINTS, NOISE_MAGNITUDE, Planes, Side, Taps};
 pub(crate) use prefetch::{Prefetch, prefetch};
-pub(crate) use statistics::{Counts, Statistics, log2_sixteenths};
+pub(crate) use statistics::{Histogram, Statistics, log2_sixteenths};
 pub(crate) use vector::{STEP, WINDOW};
 
 /// Spare bytes after a slice's contents that let a vector loop run to their end.
@@ -43,7 +43,7 @@ pub(crate) type Table = [u8; 256];
 
 impl Kernel {
     /// Counts each byte value in less than 4 GiB.
-    pub(crate) fn count(self, bytes: &[u8]) -> Counts {
+    pub(crate) fn count(self, bytes: &[u8]) -> Histogram {
         let mut sums = [0; 256];
         self.count_pieces(bytes, MAX_PIECE, |counts| {
             sums.iter_mut().zip(counts).for_each(|(sum, count)| *sum += count);
@@ -57,7 +57,7 @@ impl Kernel {
         self,
         bytes: &[u8],
         piece_len: usize,
-        mut each: impl FnMut(&Counts),
+        mut each: impl FnMut(&Histogram),
     ) {
         assert!(piece_len <= MAX_PIECE);
         if let Some(vector) = self.vector {
@@ -71,7 +71,7 @@ impl Kernel {
     }
 
     /// Sums up counts whose total is under 2²⁴.
-    pub(crate) fn statistics(self, counts: &Counts) -> Statistics {
+    pub(crate) fn statistics(self, counts: &Histogram) -> Statistics {
         self.vector.map_or_else(|| Statistics::of_bytes(counts), |vector| vector.statistics(counts))
     }
 

@@ -3,7 +3,7 @@
 //! Most nodes get few bytes, so a call for each would cost as much as the work. Instead
 //! [`specialize`](super::specialize) compiles a whole walk for each back end, with these inlined.
 
-use super::vector::{STEP, Step, Window, Word};
+use super::vector::{Compared, STEP, Step, Word};
 use super::{Prefetch, SLACK, Table, portable};
 
 /// One bit for each byte that passes through a trie node, least significant bit first.
@@ -54,7 +54,7 @@ pub(crate) trait Steps: Copy {
 
     fn count_ones(self, words: &[Word]) -> usize;
 
-    fn equal_bytes(self, a: &Window, b: &Window) -> u32;
+    fn equal_bytes(self, a: &Compared, b: &Compared) -> u32;
 
     /// Returns the number of ones.
     ///
@@ -270,7 +270,7 @@ impl Steps for Portable {
     }
 
     #[inline(always)]
-    fn equal_bytes(self, a: &Window, b: &Window) -> u32 {
+    fn equal_bytes(self, a: &Compared, b: &Compared) -> u32 {
         portable::equal_bytes(a, b)
     }
 

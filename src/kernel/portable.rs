@@ -2,9 +2,9 @@
 
 #![forbid(unsafe_code)]
 
-use super::swar::{self, Selection};
+use super::swar::{self, Selector};
 use super::vector::Word;
-use super::{Counts, Table, Zeros};
+use super::{Histogram, Table, Zeros};
 
 /// The eight bytes from `offset` as a little-endian number, with zeros for those past the end.
 #[inline]
@@ -18,7 +18,7 @@ pub(super) fn word_at(bytes: &[u8], offset: usize) -> u64 {
 
 /// Adds to `counts`.
 #[inline(always)]
-pub(super) fn count(bytes: &[u8], counts: &mut Counts) {
+pub(super) fn count(bytes: &[u8], counts: &mut Histogram) {
     match bytes.len() {
         ..256 => bytes.iter().for_each(|&byte| counts[usize::from(byte)] += 1),
         256..4096 => count_in_tables::<4>(bytes, counts),
@@ -28,7 +28,7 @@ pub(super) fn count(bytes: &[u8], counts: &mut Counts) {
 
 /// A repeated byte would wait for its own last increment, so neighbours use different tables.
 #[inline(always)]
-fn count_in_tables<const N: usize>(bytes: &[u8], counts: &mut Counts) {
+fn count_in_tables<const N: usize>(bytes: &[u8], counts: &mut Histogram) {
     // The spare entries keep one byte's counters out of one cache set.
     let mut tables = [[0u32; 256 + 8]; N];
     let mut add_group = |group: &[u8]| {
@@ -65,7 +65,7 @@ pub(super) fn split<const KEEP_ZEROS: bool>(
     for (index, bits) in bits.iter_mut().enumerate() {
         let word = word_at(bytes, 8 * index);
         *bits = swar::at_least(word, pivot);
-        let (chosen, others) = (Selection::of(*bits), Selection::of(!*bits));
+        let (chosen, others) = (Selector::of(*bits), Selector::of(!*bits));
         ones[count..][..8].copy_from_slice(&chosen.close_up(word).to_le_bytes());
         if KEEP_ZEROS {
             bytes[8 * index - count..][..8].copy_from_slice(&others.close_up(word).to_le_bytes());
@@ -90,7 +90,7 @@ pub(super) fn merge(bits: &[u8], zeros: Zeros, ones: &[u8], output: &mut [u8]) -
         output,
         #[inline(always)]
         |index| {
-            let (chosen, others) = (Selection::of(bits[index]), Selection::of(!bits[index]));
+            let (chosen, others) = (Selector::of(bits[index]), Selector::of(!bits[index]));
             let from_zeros = match zeros {
                 Zeros::Leaf(byte) => others.filled_with(byte),
                 Zeros::Bytes(bytes) => others.spread_out(word_at(bytes, 8 * index - taken)),

@@ -1,12 +1,12 @@
 //! A summary of byte counts, in integer arithmetic so that every CPU makes the same choices.
 
 /// How often each byte value occurs.
-pub(crate) type Counts = [u32; 256];
+pub(crate) type Histogram = [u32; 256];
 
 /// Logarithms have this many bits after the point.
 const POINT: u32 = 15;
 
-/// What the encoder's estimates need to know of some [`Counts`].
+/// What the encoder's estimates need to know of a [`Histogram`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Statistics {
     pub(crate) total: u32,
@@ -21,7 +21,7 @@ pub(crate) struct Statistics {
 impl Statistics {
     /// Like [`Statistics::of`], in half the time for ASCII.
     #[inline(always)]
-    pub(super) fn of_bytes(counts: &Counts) -> Self {
+    pub(super) fn of_bytes(counts: &Histogram) -> Self {
         match counts.split_first_chunk::<128>() {
             Some((low, high)) if high.iter().fold(0, |any, count| any | count) == 0 => {
                 Self::of(low)

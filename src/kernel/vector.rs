@@ -3,7 +3,7 @@
 use std::panic::RefUnwindSafe;
 
 use super::planes::PlaneLoops;
-use super::{Backend, Counts, Statistics, Table};
+use super::{Backend, Histogram, Statistics, Table};
 
 /// The bytes that one turn of a vector loop handles.
 pub(crate) const STEP: usize = 64;
@@ -13,7 +13,7 @@ pub(super) type Step = [u8; STEP];
 /// The bytes that one comparison covers.
 pub(crate) const WINDOW: usize = 32;
 
-pub(super) type Window = [u8; WINDOW];
+pub(super) type Compared = [u8; WINDOW];
 
 /// The bits for one step of a bitmap, as a little-endian number.
 pub(super) type Word = [u8; STEP / 8];
@@ -23,9 +23,9 @@ pub(super) type Word = [u8; STEP / 8];
 pub(super) trait Vector: PlaneLoops + Sync + RefUnwindSafe {
     fn backend(&self) -> Backend;
 
-    fn count_pieces(&self, bytes: &[u8], piece_len: usize, each: &mut dyn FnMut(&Counts));
+    fn count_pieces(&self, bytes: &[u8], piece_len: usize, each: &mut dyn FnMut(&Histogram));
 
-    fn statistics(&self, counts: &Counts) -> Statistics;
+    fn statistics(&self, counts: &Histogram) -> Statistics;
 
     fn translate(&self, table: &Table, input: &[Step], output: &mut [Step]);
 }
@@ -39,22 +39,22 @@ pub(super) trait Vector: PlaneLoops + Sync + RefUnwindSafe {
 macro_rules! implement_vector {
     ($backend:ident, $features:literal) => {
         const _: () = {
-            use $crate::kernel::vector::{Step, Vector, Window, Word};
-            use $crate::kernel::{Backend, Counts, Loops, Prefetch, Statistics, Steps, Table};
+            use $crate::kernel::vector::{Compared, Step, Vector, Word};
+            use $crate::kernel::{Backend, Histogram, Loops, Prefetch, Statistics, Steps, Table};
 
             impl Vector for $backend {
                 fn backend(&self) -> Backend {
                     Backend::$backend(*self)
                 }
 
-                fn count_pieces(&self, bytes: &[u8], len: usize, each: &mut dyn FnMut(&Counts)) {
+                fn count_pieces(&self, bytes: &[u8], len: usize, each: &mut dyn FnMut(&Histogram)) {
                     self.run(
                         #[inline(always)]
                         |_| $crate::kernel::count::count_pieces(*self, bytes, len, each),
                     )
                 }
 
-                fn statistics(&self, counts: &Counts) -> Statistics {
+                fn statistics(&self, counts: &Histogram) -> Statistics {
                     self.run(
                         #[inline(always)]
                         |_| Statistics::of_bytes(counts),
@@ -89,7 +89,7 @@ macro_rules! implement_vector {
                 }
 
                 #[inline(always)]
-                fn equal_bytes(self, a: &Window, b: &Window) -> u32 {
+                fn equal_bytes(self, a: &Compared, b: &Compared) -> u32 {
                     // SAFETY: `self` proves the features.
                     unsafe { equal_bytes(a, b) }
                 }

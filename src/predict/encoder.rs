@@ -1,6 +1,7 @@
 //! From a part's bytes to the segments of its residuals.
 
 use super::layout::{Layout, Role, Rule};
+use super::ranks::{Ranked, Ranking};
 use super::residuals::{Plane, Predictor};
 use super::runs::{Run, RunEncoder};
 use super::search::{Outlook, Search};
@@ -14,6 +15,8 @@ use crate::segment::{Effort, SegmentEncoder, Tally};
 pub(crate) struct Stages {
     pub(crate) repeats: bool,
     pub(crate) ranks: bool,
+    /// Planes for text whose lines are of one length, which are slower than leaving it alone.
+    pub(crate) lines: bool,
 }
 
 pub(crate) struct PartEncoder {
@@ -29,6 +32,21 @@ impl PartEncoder {
 
     pub(crate) fn segments(&mut self) -> &mut SegmentEncoder {
         &mut self.runs.segments
+    }
+
+    /// The buffer for [`Buffer::keep_shorter`], to be taken out while it is in use.
+    pub(crate) fn spare(&mut self) -> &mut Option<Buffer> {
+        &mut self.runs.spare
+    }
+
+    /// See [`Ranked::of`].
+    pub(crate) fn rank(
+        &mut self,
+        bytes: &[u8],
+        ranking: Ranking,
+        to: &mut Buffer,
+    ) -> Option<Ranked> {
+        Ranked::of(bytes, ranking, &mut self.scratch.planes, to)
     }
 
     pub(crate) fn search(&mut self) -> Search<'_> {

@@ -1,5 +1,7 @@
 //! How some bytes are dealt into planes and predicted.
 
+use std::fmt;
+
 use arrayvec::ArrayVec;
 
 use super::PerPlane;
@@ -142,5 +144,15 @@ impl Part {
     /// `len` bytes as they are.
     pub(crate) fn flat(len: usize) -> Self {
         Self { len, layout: Layout::raw(Planes::FLAT) }
+    }
+}
+
+/// For the search's trace.
+impl fmt::Display for Layout {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        let Self { rules, side, rotated, row } = self;
+        write!(formatter, "stride {}, row {row}, neighbour {side:?}", rules.len())?;
+        formatter.write_str(if *rotated { ", rotated, rules" } else { ", rules" })?;
+        rules.iter().try_for_each(|rule| write!(formatter, " {:?}/{:?}", rule.lags, rule.role))
     }
 }

@@ -1,22 +1,26 @@
-//! Planes and prediction: what comes before the Huffman code in an array of numbers.
+//! Ranks, planes and prediction: what comes before the Huffman code in an array of numbers.
 //!
 //! Bytes are dealt into planes, one for each byte of a record, and each plane is replaced by what
-//! is left of it after a prediction. Those residuals are coded as segments, like any other bytes.
+//! is left of it after a prediction, which is mostly a delta from the record before. Those
+//! residuals are coded as segments, like any other bytes.
 //!
 //! | File | Job |
 //! |---|---|
-//! | `layout` | The description: a stride, a row, and a rule for each plane |
+//! | `layout` | A stride, a row, and a rule for each plane |
 //! | `residuals` | The transform of one plane, and its inverse |
 //! | `lookup` | The tables that one of the rules needs |
+//! | `ranks` | The transform of values into ranks, by way of a `dictionary`, and its inverse |
+//! | `description` | What starts a part in a file |
+//! | `runs` | One plane's residuals, to segments with or without repeats |
 //! | `encoder`, `decoder` | A whole part, to segments and back |
-//! | `search` | Finding the layouts. Nothing else depends on how it does |
+//! | `search` | Deciding all of that. Nothing else depends on how it does |
 
 mod decoder;
 mod description;
+mod dictionary;
 mod encoder;
 mod layout;
 mod lookup;
-mod noise;
 mod ranks;
 mod residuals;
 mod runs;
@@ -29,7 +33,7 @@ pub(crate) use decoder::PartDecoder;
 pub(crate) use encoder::{PartEncoder, Stages};
 pub(crate) use layout::{Lags, Layout, Part, Role};
 pub(crate) use ranks::Ranked;
-pub(crate) use search::{Outlook, Plan, Repeats, best_plans, trace};
+pub(crate) use search::{Estimate, Outlook, Repeats, best_estimates, trace};
 
 use crate::Kernel;
 use crate::buffer::Buffer;

@@ -11,10 +11,10 @@
 
 use std::ops::Range;
 
+use super::dictionary::{Dictionary, widen};
 use crate::Defect;
 use crate::buffer::Buffer;
 use crate::kernel::Side;
-use crate::repeats::hash;
 
 /// The widths of a value.
 pub(super) const WIDTHS: [usize; 3] = [2, 4, 8];
@@ -42,7 +42,7 @@ impl Shape {
 
 /// How the values are sorted. A decoder does not need to know.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Order {
+pub(super) struct Order {
     pub(super) side: Side,
     pub(super) number: Number,
 }
@@ -71,6 +71,13 @@ impl Order {
     }
 }
 
+/// A way to rank some bytes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Ranking {
+    pub(super) shape: Shape,
+    pub(super) order: Order,
+}
+
 /// The description of a ranked part.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Ranked {
@@ -93,28 +100,25 @@ impl Ranked {
 
     /// Appends the ranks of the values in `bytes` to `output`, and then their table. `None` if
     /// there are too many distinct values.
-    pub(crate) fn of(
+    pub(super) fn of(
         bytes: &[u8],
-        shape: Shape,
-        order: Order,
+        Ranking { shape, order }: Ranking,
+        scratch: &mut Buffer,
         output: &mut Buffer,
     ) -> Option<Self> {
         let (values, width) = (&bytes[shape.values(bytes.len())], shape.width);
-        let count = values.len() / width;
-        let mut dictionary = Dictionary::new(shape.most_entries(bytes.len()), count);
-        let ranks = &mut output.room(2 * count)[..2 * count];
+        let (count, most_entries) = (values.len() / width, shape.most_entries(bytes.len()));
+        let ranks = &mut output.room(2 * count + most_entries * width + 8)[..2 * count];
+        let mut dictionary = Dictionary::new(most_entries, count, scratch);
         match width {
             2 => dictionary.number_all::<2>(values, ranks),
             4 => dictionary.number_all::<4>(values, ranks),
             _ => dictionary.number_all::<8>(values, ranks),
         }?;
-
-        let mut table = dictionary.values[1..].to_vec();
-        table.sort_unstable_by_key(|&value| order.key(value, width));
+        let table = dictionary.sorted_numbers(|value| order.key(value, width));
         let mut rank_by_number = vec![0; table.len() + 1];
-        for (rank, &value) in table.iter().enumerate() {
-            rank_by_number[usize::from(dictionary.number(value)?)] = rank as u16;
-        }
+        (0..=u16::MAX).zip(&table).for_each(|(rank, &it)| rank_by_number[usize::from(it)] = rank);
+
         let ranked = Self { len: bytes.len(), shape, entries: table.len() };
         let rank = |number: [u8; 2]| rank_by_number[usize::from(u16::from_le_bytes(number))];
         if ranked.rank_len() == 2 {
@@ -123,7 +127,11 @@ impl Ranked {
             (0..count).for_each(|index| ranks[index] = rank(ranks.as_chunks().0[index]) as u8);
         }
         output.commit(count * ranked.rank_len());
-        table.iter().for_each(|value| output.extend(&value.to_le_bytes()[..width]));
+        let entries = output.room(table.len() * width + 8);
+        for (index, &number) in table.iter().enumerate() {
+            entries[index * width..][..8].copy_from_slice(&dictionary.value(number));
+        }
+        output.commit(table.len() * width);
         Some(ranked)
     }
 
@@ -145,14 +153,6 @@ impl Ranked {
     }
 }
 
-/// At most 8 bytes as a little-endian number.
-#[inline(always)]
-fn widen<const N: usize>(bytes: &[u8; N]) -> u64 {
-    let mut wide = [0; 8];
-    wide[..N].copy_from_slice(bytes);
-    u64::from_le_bytes(wide)
-}
-
 fn look_up<const WIDTH: usize, const RANK: usize>(
     table: &[u8],
     ranks: &[u8],
@@ -164,50 +164,4 @@ fn look_up<const WIDTH: usize, const RANK: usize>(
         *value = *table.get(usize::from(rank)).ok_or(Defect::Rank { rank })?;
     }
     Ok(())
-}
-
-/// Numbers the distinct values from 1 on, in the order in which they turn up.
-struct Dictionary {
-    /// A hash table of those numbers, with linear probing. 0 marks a free slot.
-    slots: Vec<u16>,
-    /// By number.
-    values: Vec<u64>,
-    most_entries: usize,
-    /// How many more collisions are borne. Values that were made to collide use this up, and are
-    /// then coded without ranks, so no input makes the work grow faster than its length.
-    patience: usize,
-}
-
-impl Dictionary {
-    /// For `count` values.
-    fn new(most_entries: usize, count: usize) -> Self {
-        let slots = vec![0; (2 * most_entries).next_power_of_two()];
-        Self { slots, values: vec![0], most_entries, patience: 4 * count }
-    }
-
-    fn number_all<const WIDTH: usize>(&mut self, values: &[u8], numbers: &mut [u8]) -> Option<()> {
-        let numbers = numbers.as_chunks_mut().0;
-        for (value, number) in values.as_chunks::<WIDTH>().0.iter().zip(numbers) {
-            *number = self.number(widen(value))?.to_le_bytes();
-        }
-        Some(())
-    }
-
-    #[inline(always)]
-    fn number(&mut self, value: u64) -> Option<u16> {
-        let mut index = (hash(&value.to_le_bytes(), 8) >> 47) as usize;
-        loop {
-            index &= self.slots.len() - 1;
-            match self.slots[index] {
-                0 if self.values.len() > self.most_entries => return None,
-                0 => {
-                    self.slots[index] = self.values.len() as u16;
-                    self.values.push(value);
-                    return Some(self.slots[index]);
-                }
-                number if self.values[usize::from(number)] == value => return Some(number),
-                _ => (index, self.patience) = (index + 1, self.patience.checked_sub(1)?),
-            }
-        }
-    }
 }

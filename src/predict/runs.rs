@@ -1,6 +1,5 @@
 //! Codes one plane's residuals, or bytes as they are: stored, under tries, or as repeats.
 
-use super::noise::is_noise;
 use super::search::{self, Outlook};
 use crate::Kernel;
 use crate::buffer::Buffer;
@@ -30,48 +29,43 @@ impl Run<'_> {
 pub(super) struct RunEncoder {
     pub(super) kernel: Kernel,
     pub(super) segments: SegmentEncoder,
-    /// The hash table of a probe or a parser.
-    pub(super) table: Buffer,
+    /// For [`Buffer::keep_shorter`]. It is taken out while it is in use.
+    pub(super) spare: Option<Buffer>,
+    /// The hash table of a glance or a parser.
+    table: Buffer,
 }
 
 impl RunEncoder {
     pub(super) fn new(kernel: Kernel) -> Self {
-        Self { kernel, segments: SegmentEncoder::new(kernel), table: Buffer::default() }
+        let (segments, spare) = (SegmentEncoder::new(kernel), Some(Buffer::default()));
+        Self { kernel, segments, spare, table: Buffer::default() }
     }
 
     pub(super) fn encode(&mut self, run: Run, output: &mut Buffer) -> Tally {
-        let (Self { kernel, .. }, Run { bytes, effort, .. }) = (&*self, run);
-        let kernel = *kernel;
-        let is_noise = effort == Effort::Quick && is_noise(kernel, bytes, run.stride > 1);
+        let (kernel, Run { bytes, effort, .. }, start) = (self.kernel, run, output.len());
+        let is_noise = effort == Effort::Quick && search::is_noise(kernel, bytes, run.stride > 1);
+        let without_repeats = |encoder: &mut Self, output: &mut Buffer| match is_noise {
+            true => SegmentEncoder::store(bytes, output),
+            false => encoder.segments.encode(bytes, effort, output),
+        };
         let Some(min_match) = search::min_match(kernel, run, is_noise, &mut self.table) else {
-            return self.without_repeats(run, is_noise, output);
+            return without_repeats(self, output);
         };
-        let start = output.len();
-        let mut optimally = |output: &mut Buffer| {
-            self.segments.encode_repeats(
-                bytes,
-                &mut OptimalParser::new(kernel, bytes),
-                effort,
-                output,
-            )
-        };
-        let tally = match effort {
-            Effort::Quick => self.greedily(bytes, min_match, effort, output),
-            Effort::Thorough if run.is_flat() => optimally(output),
+        let greedily = |it: &mut Self, to: &mut Buffer| it.greedily(bytes, min_match, effort, to);
+        let held = match effort {
+            Effort::Quick => greedily(self, output),
+            Effort::Thorough if run.is_flat() => self.optimally(bytes, output),
             // Where bytes cost a bit or less, the optimal parser's prices are too coarse to trust.
             Effort::Thorough => {
-                let held = optimally(output);
-                output.keep_shorter(start, held, |it| self.greedily(bytes, min_match, effort, it))
+                let held = self.optimally(bytes, output);
+                self.challenge(output, start, held, greedily)
             }
         };
+        // Counting takes a fraction of the time of coding, and a sample less again.
         let size = output.len() - start;
-        // Counting is a fraction of coding.
-        if search::is_clear_gain(kernel, bytes, size)
-            || effort == Effort::Quick && size <= least_size(kernel, bytes)
-        {
-            return tally;
-        }
-        output.keep_shorter(start, tally, |output| self.without_repeats(run, is_noise, output))
+        let is_gain = search::is_clear_gain(kernel, bytes, size)
+            || effort == Effort::Quick && size <= least_size(kernel, bytes);
+        if is_gain { held } else { self.challenge(output, start, held, without_repeats) }
     }
 
     pub(super) fn greedily(
@@ -85,10 +79,22 @@ impl RunEncoder {
         self.segments.encode_repeats(bytes, parser, effort, output)
     }
 
-    fn without_repeats(&mut self, run: Run, is_noise: bool, output: &mut Buffer) -> Tally {
-        match is_noise {
-            true => SegmentEncoder::store(run.bytes, output),
-            false => self.segments.encode(run.bytes, run.effort, output),
-        }
+    fn optimally(&mut self, bytes: &[u8], output: &mut Buffer) -> Tally {
+        let parser = &mut OptimalParser::new(self.kernel, bytes);
+        self.segments.encode_repeats(bytes, parser, Effort::Thorough, output)
+    }
+
+    /// Replaces the `output` from `start` on with what `rival` writes, if that is shorter.
+    fn challenge(
+        &mut self,
+        output: &mut Buffer,
+        start: usize,
+        held: Tally,
+        rival: impl FnOnce(&mut Self, &mut Buffer) -> Tally,
+    ) -> Tally {
+        let mut spare = self.spare.take();
+        let kept = output.keep_shorter(start, held, spare.as_mut(), |output| rival(self, output));
+        self.spare = spare;
+        kept
     }
 }

@@ -38,11 +38,11 @@ pub(crate) struct GreedyParser<'a> {
     /// By the hash of a key, the last position that had it.
     table: &'a mut [[u8; 4]],
     min_match: usize,
-    cursor: Cursor,
+    progress: Progress,
 }
 
 #[derive(Clone, Copy)]
-struct Cursor {
+struct Progress {
     /// Where the literals start.
     anchor: usize,
     position: usize,
@@ -52,9 +52,9 @@ struct Cursor {
 /// A match as one number, which is greater if the match is better: its length up to [`WINDOW`],
 /// then how soon it starts, then its source.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Candidate(u32);
+struct Offer(u32);
 
-impl Candidate {
+impl Offer {
     const LEN_SHIFT: u32 = POSITION_BITS + 3;
 
     fn new(len: u32, offset: u32, source: u32) -> Self {
@@ -95,22 +95,22 @@ impl<'a> GreedyParser<'a> {
         let size = 4 * run.len().next_power_of_two().min(MAX_SLOTS);
         let table = &mut scratch.room(size)[..size];
         table.fill(0);
-        let cursor = Cursor { anchor: 0, position: 1, last_distance: 1 };
-        Self { kernel, run, table: table.as_chunks_mut().0, min_match, cursor }
+        let progress = Progress { anchor: 0, position: 1, last_distance: 1 };
+        Self { kernel, run, table: table.as_chunks_mut().0, min_match, progress }
     }
 
     #[inline(always)]
     fn take_turns(&mut self, loops: Loops<impl Steps>, batch: &mut [Match; BATCH]) -> usize {
         let Self { run, min_match, ref mut table, .. } = *self;
-        let Cursor { mut anchor, mut position, mut last_distance } = self.cursor;
+        let Progress { mut anchor, mut position, mut last_distance } = self.progress;
         // With these two in hand the compiler drops most checks of bounds.
         let (Some(mask), Some(limit)) = (table.len().checked_sub(1), run.len().checked_sub(MARGIN))
         else {
             return 0;
         };
         let slot = |key: &[u8]| (hash(key, min_match.min(8)) >> 48) as usize & mask;
-        let least_new = Candidate::least_of(min_match);
-        let least_resumed = Candidate::least_of((min_match / 2).max(4));
+        let least_new = Offer::least_of(min_match);
+        let least_resumed = Offer::least_of((min_match / 2).max(4));
 
         // A long match is seen from further apart, and then followed back to its start.
         let pace = AHEAD + min_match.clamp(6, 64) - 6;
@@ -126,10 +126,10 @@ impl<'a> GreedyParser<'a> {
                 loops.equal_bytes(&here[offset..], &run[source as usize..source as usize + WINDOW])
             };
             let last_source = (position - last_distance) as u32;
-            let resumed = Candidate::resumed(equal(0, last_source), last_source);
+            let resumed = Offer::resumed(equal(0, last_source), last_source);
             let [a, b, c, d] = from_fn(|offset| {
                 let len = equal(offset, sources[offset]).trailing_ones();
-                Candidate::new(len, offset as u32, sources[offset])
+                Offer::new(len, offset as u32, sources[offset])
             });
             let new = a.max(b).max(c.max(d));
             if new < least_new && resumed < least_resumed {
@@ -162,7 +162,7 @@ impl<'a> GreedyParser<'a> {
             }
             (anchor, position, last_distance) = (end, end, distance);
         }
-        self.cursor = Cursor { anchor, position, last_distance };
+        self.progress = Progress { anchor, position, last_distance };
         count
     }
 }
@@ -176,12 +176,12 @@ impl Parser for GreedyParser<'_> {
             |loops| self.take_turns(loops, &mut batch)
         );
         matches.extend_from_slice(&batch[..count]);
-        let position = self.cursor.position;
+        let position = self.progress.position;
         if position + MARGIN < self.run.len() { position } else { self.run.len() }
     }
 
     fn restart(&mut self, position: usize) {
-        self.cursor.anchor = position;
+        self.progress.anchor = position;
     }
 }
 

@@ -1,7 +1,7 @@
-//! The slow parser: it finds the cheapest path through the bytes, where each step is a literal or
+//! The slow parser: it finds the cheapest path through the bytes, where each edge is a literal or
 //! a match.
 //!
-//! The positions are visited in order, and each offers its steps to the positions that they lead
+//! The positions are visited in order, and each offers its edges to the positions that they lead
 //! to. Where no match reaches further all paths meet, and the cheapest is read backwards.
 
 use std::hint::select_unpredictable;
@@ -15,7 +15,7 @@ use crate::Kernel;
 use crate::kernel::{Loops, Steps, WINDOW, specialize};
 
 /// A match this long is taken at once. Half of it costs logs 2%, and each position may offer so
-/// many steps.
+/// many edges.
 const NICE_MATCH: usize = 128;
 
 /// Amid a match the next position costs hardly more, and has much the same matches. So none are
@@ -31,9 +31,9 @@ const STRETCH: usize = 32 << 10;
 
 /// A match's length above its distance, or 0 for a literal.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-struct Step(u32);
+struct Edge(u32);
 
-impl Step {
+impl Edge {
     const LITERAL: Self = Self(0);
 
     fn new(len: usize, distance: u32) -> Self {
@@ -45,9 +45,9 @@ impl Step {
     }
 }
 
-/// What the price of a position's steps depends on.
+/// What the price of a position's edges depends on.
 #[derive(Clone, Copy, Default)]
-struct State {
+struct Context {
     /// The literals since the last match.
     literals: u32,
     recent: Recent,
@@ -61,10 +61,10 @@ pub(crate) struct OptimalParser<'a> {
     /// Where the path starts.
     position: usize,
     /// For each position from there on, the cheapest known way to it: its price, which includes
-    /// that of its count of literals, its last step, and once it is visited its state.
+    /// that of its count of literals, its last edge, and once it is visited its context.
     totals: Vec<Price>,
-    steps: Vec<Step>,
-    states: Vec<State>,
+    edges: Vec<Edge>,
+    contexts: Vec<Context>,
 }
 
 impl<'a> OptimalParser<'a> {
@@ -78,8 +78,8 @@ impl<'a> OptimalParser<'a> {
             // The recent distances must have something to point to.
             position: 2,
             totals: vec![Price::MAX; len],
-            steps: vec![Step::LITERAL; len],
-            states: vec![State::default(); len],
+            edges: vec![Edge::LITERAL; len],
+            contexts: vec![Context::default(); len],
         }
     }
 
@@ -109,36 +109,36 @@ impl<'a> OptimalParser<'a> {
         }
         self.read_back(at, matches);
         self.totals[..=reach].fill(Price::MAX);
-        self.states[0] = self.states[at];
+        self.contexts[0] = self.contexts[at];
         self.position += at;
         if let Some((len, distance)) = nice {
             matches.push(self.take(len, distance));
         }
     }
 
-    /// No later offer can reach this position, so its state is settled.
+    /// No later offer can reach this position, so its context is settled.
     #[inline(always)]
     fn visit(&mut self, at: usize) {
-        let (len, distance) = self.steps[at].len_and_distance();
-        let State { literals, recent } = self.states[at - len.max(1)];
+        let (len, distance) = self.edges[at].len_and_distance();
+        let Context { literals, recent } = self.contexts[at - len.max(1)];
         // A literal leaves the recent distances as the latest of them would.
         let distance = select_unpredictable(len > 0, distance, recent.0[0]);
         let literals = select_unpredictable(len > 0, 0, literals + 1);
-        self.states[at] = State { literals, recent: recent.then(distance) };
+        self.contexts[at] = Context { literals, recent: recent.then(distance) };
     }
 
     #[inline(always)]
     fn offer_literal(&mut self, at: usize) {
-        let (literals, prices) = (self.states[at].literals, &self.prices);
+        let (literals, prices) = (self.contexts[at].literals, &self.prices);
         let count = prices.literal_count(literals + 1) - prices.literal_count(literals);
         let total = self.totals[at] + prices.literal(self.run[self.position + at]) + count;
-        offer(total, Step::LITERAL, &mut self.totals[at + 1], &mut self.steps[at + 1]);
+        offer(total, Edge::LITERAL, &mut self.totals[at + 1], &mut self.edges[at + 1]);
     }
 
     /// Returns the length and the distance of the longest, or 0 for both.
     #[inline(always)]
     fn offer_matches(&mut self, loops: Loops<impl Steps>, at: usize) -> (usize, u32) {
-        let (run, position, recent) = (self.run, self.position + at, self.states[at].recent);
+        let (run, position, recent) = (self.run, self.position + at, self.contexts[at].recent);
         let (here, mut sources) = (&run[position..position + WINDOW], [0; 14]);
         sources[..2].copy_from_slice(&recent.0.map(|distance| position as u32 - distance));
         sources[2..].copy_from_slice(&self.history.sources(position));
@@ -162,11 +162,11 @@ impl<'a> OptimalParser<'a> {
                 + self.prices.distance(recent, distance);
             let lens = shortest..NICE_MATCH.min(len as usize) + 1;
             let ends = at + lens.start..at + lens.end;
-            let arrivals = self.totals[ends.clone()].iter_mut().zip(&mut self.steps[ends]);
+            let arrivals = self.totals[ends.clone()].iter_mut().zip(&mut self.edges[ends]);
             for ((best, last), (price, len)) in
                 arrivals.zip(self.prices.lengths(lens.clone()).iter().zip(lens.clone()))
             {
-                offer(total + price, Step::new(len, distance), best, last);
+                offer(total + price, Edge::new(len, distance), best, last);
             }
             shortest = lens.end;
         }
@@ -176,20 +176,24 @@ impl<'a> OptimalParser<'a> {
     /// Adds the matches on the way to `end`.
     fn read_back(&self, mut end: usize, matches: &mut Vec<Match>) {
         let first = matches.len();
-        while let Some(matched @ 1..) = end.checked_sub(self.states[end].literals as usize) {
-            let (len, distance) = self.steps[matched].len_and_distance();
+        while let Some(matched @ 1..) = end.checked_sub(self.contexts[end].literals as usize) {
+            let (len, distance) = self.edges[matched].len_and_distance();
             end = matched - len;
-            matches.push(Match { literals: self.states[end].literals, len: len as u32, distance });
+            matches.push(Match {
+                literals: self.contexts[end].literals,
+                len: len as u32,
+                distance,
+            });
         }
         matches[first..].reverse();
     }
 
     /// Moves past a long match that starts here, or among the literals just before.
     fn take(&mut self, len: usize, distance: u32) -> Match {
-        let (State { literals, recent }, start) = (self.states[0], self.position);
+        let (Context { literals, recent }, start) = (self.contexts[0], self.position);
         let before = &self.run[start - literals as usize..start];
         let back = common_suffix(before, &self.run[..start - distance as usize]) as u32;
-        self.states[0] = State { literals: 0, recent: recent.then(distance) };
+        self.contexts[0] = Context { literals: 0, recent: recent.then(distance) };
         self.position += len;
         // The source's keys are entered already, and a long run would push all others out.
         self.history.skip_to(self.position.saturating_sub(WINDOW));
@@ -197,16 +201,16 @@ impl<'a> OptimalParser<'a> {
     }
 }
 
-/// Makes `step` the `last` on the way to some position, if its `total` beats the `best` so far.
+/// Makes `edge` the `last` on the way to some position, if its `total` beats the `best` so far.
 #[inline(always)]
-fn offer(total: Price, step: Step, best: &mut Price, last: &mut Step) {
-    *last = select_unpredictable(total < *best, step, *last);
+fn offer(total: Price, edge: Edge, best: &mut Price, last: &mut Edge) {
+    *last = select_unpredictable(total < *best, edge, *last);
     *best = total.min(*best);
 }
 
 impl Parser for OptimalParser<'_> {
     fn advance(&mut self, matches: &mut Vec<Match>) -> usize {
-        let State { literals, recent } = self.states[0];
+        let Context { literals, recent } = self.contexts[0];
         let anchor = self.position - literals as usize;
         let stop = self.limit().min(self.position + STRETCH);
         specialize!(
@@ -222,6 +226,6 @@ impl Parser for OptimalParser<'_> {
 
     fn restart(&mut self, position: usize) {
         let literals = (self.position - position) as u32;
-        self.states[0] = State { literals, recent: Recent::default() };
+        self.contexts[0] = Context { literals, recent: Recent::default() };
     }
 }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::format::{LONG, MIN_MATCH, Match, Recent, has_low, has_middle};
 use crate::Kernel;
-use crate::kernel::{Counts, log2_sixteenths};
+use crate::kernel::{Histogram, log2_sixteenths};
 
 /// In sixteenths of a bit.
 pub(super) type Price = i32;
@@ -13,7 +13,7 @@ pub(super) const BIT: Price = 16;
 
 /// The frequencies in one stream, and the lengths of the codes that they would be given.
 struct Stream {
-    counts: Counts,
+    counts: Histogram,
     prices: [Price; 256],
 }
 

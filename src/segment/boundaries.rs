@@ -4,9 +4,9 @@
 //! gain most by sharing a trie are joined, again and again, until no two gain. Most steps differ
 //! from the next only by chance, and those are joined as they are counted, with half the work.
 
-use super::cost::{Cost, has_skewed_root, least_bits};
+use super::cost::{Reckoning, has_skewed_root, least_bits};
 use crate::Kernel;
-use crate::kernel::{Counts, MAX_PIECE, Statistics};
+use crate::kernel::{Histogram, MAX_PIECE, Statistics};
 
 /// Two samples of one source lose about 0.72 bits for each value when they share a code. Up to
 /// this many is put down to chance. A value's place in a trie costs 10.
@@ -43,7 +43,7 @@ pub(super) struct Division {
     kernel: Kernel,
     spans: Vec<Span>,
     /// Kept apart from the spans, which move when two are joined.
-    counts: Vec<Counts>,
+    counts: Vec<Histogram>,
 }
 
 struct Span {
@@ -69,20 +69,20 @@ impl Division {
                 division.join_last_while_alike();
             }
         });
-        let costs: &[Cost] = match effort {
-            Effort::Quick => &[Cost::Cautious],
-            Effort::Thorough => &[Cost::Eager, Cost::Exact],
+        let costs: &[Reckoning] = match effort {
+            Effort::Quick => &[Reckoning::Cautious],
+            Effort::Thorough => &[Reckoning::Eager, Reckoning::Exact],
         };
         costs.iter().for_each(|&cost| division.join_all_that_gain(cost));
         division
     }
 
     /// The counts of each segment, and their statistics.
-    pub(super) fn segments(&self) -> impl Iterator<Item = (&Counts, Statistics)> {
+    pub(super) fn segments(&self) -> impl Iterator<Item = (&Histogram, Statistics)> {
         self.spans.iter().map(|span| (&self.counts[span.counts], span.statistics))
     }
 
-    fn add_step(&mut self, counts: &Counts) {
+    fn add_step(&mut self, counts: &Histogram) {
         let statistics = self.kernel.statistics(counts);
         let span =
             Span { counts: self.counts.len(), statistics, with_next: None, cost: 0, gain: 0 };
@@ -110,7 +110,7 @@ impl Division {
         }
     }
 
-    fn join_all_that_gain(&mut self, cost: Cost) {
+    fn join_all_that_gain(&mut self, cost: Reckoning) {
         if self.spans.len() == 1 {
             return;
         }
@@ -130,7 +130,7 @@ impl Division {
     }
 
     /// The counts of a span and the next together.
-    fn joined_counts(&self, index: usize) -> Counts {
+    fn joined_counts(&self, index: usize) -> Histogram {
         let [this, next] = [index, index + 1].map(|i| &self.counts[self.spans[i].counts]);
         std::array::from_fn(|byte| this[byte] + next[byte])
     }
@@ -142,7 +142,7 @@ impl Division {
         *self.spans[index].with_next.insert(both)
     }
 
-    fn update_gain(&mut self, index: usize, cost: Cost) {
+    fn update_gain(&mut self, index: usize, cost: Reckoning) {
         self.spans[index].gain = match &self.spans[index..] {
             [this, next, ..] => {
                 this.cost + next.cost - cost.of(self.with_next(index), || self.joined_counts(index))

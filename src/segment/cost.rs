@@ -2,7 +2,7 @@
 
 use super::{HEADER_LEN, MIN_NODE_ORDERED};
 use crate::huffman::{Frequencies, Node, Tree, Trie};
-use crate::kernel::{Counts, Statistics};
+use crate::kernel::{Histogram, Statistics};
 
 /// Whether a segment's root bitmap is worth coding. From a share of two fifths on, the top byte
 /// has a one-bit code, so the bitmap marks where it occurs and shows its excess and its runs.
@@ -25,7 +25,7 @@ pub(super) fn least_bits(statistics: Statistics) -> u64 {
 
 /// Ways to reckon the bits that a segment takes.
 #[derive(Clone, Copy)]
-pub(super) enum Cost {
+pub(super) enum Reckoning {
     /// The entropy, and each trie twice: one takes as long to build as 10 kB take to code.
     Cautious,
     /// The entropy, and half of each trie: what this joins belongs together by any reckoning.
@@ -34,9 +34,9 @@ pub(super) enum Cost {
     Exact,
 }
 
-impl Cost {
+impl Reckoning {
     /// Only the exact cost asks for the `counts`.
-    pub(super) fn of(self, statistics: Statistics, counts: impl FnOnce() -> Counts) -> i64 {
+    pub(super) fn of(self, statistics: Statistics, counts: impl FnOnce() -> Histogram) -> i64 {
         let (stored, ideal) = (8 * u64::from(statistics.total), ideal_bits(statistics));
         let trie = Trie::header_bits(statistics.distinct as usize) as u64;
         let is_nested = statistics.distinct > 1 && has_skewed_root(statistics);
@@ -53,7 +53,7 @@ impl Cost {
 }
 
 /// The bits for the codes, a nested root's bitmap taken at its entropy.
-fn huffman_bits(counts: &Counts, statistics: Statistics, is_nested: bool) -> u64 {
+fn huffman_bits(counts: &Histogram, statistics: Statistics, is_nested: bool) -> u64 {
     let Statistics { total, distinct, top, .. } = statistics;
     let mut bits = 0;
     if let Some(tree) = Tree::build(&Frequencies::widen(counts)) {

@@ -12,7 +12,7 @@ use super::{Kind, MAX_NESTING, MIN_NODE_ORDERED, sequential};
 use crate::Kernel;
 use crate::buffer::Buffer;
 use crate::huffman::{Frequencies, Tree, Trie};
-use crate::kernel::{Counts, Statistics};
+use crate::kernel::{Histogram, Statistics};
 use crate::repeats::{Parser, StreamWriter};
 
 /// What kinds of segment were written, not counting those inside root bitmaps.
@@ -127,7 +127,7 @@ impl Writer<'_> {
     fn segment(
         &mut self,
         rest: &[u8],
-        counts: &Counts,
+        counts: &Histogram,
         statistics: Statistics,
         bitmaps: &mut [Buffer],
     ) -> Tally {

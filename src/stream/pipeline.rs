@@ -26,6 +26,9 @@ use crate::block;
 use crate::buffer::Buffer;
 use crate::{Codec, Error, Result};
 
+/// The most output buffers beyond one for each thread. More would not keep within the bound on memory.
+const SPARE_BUFFERS: usize = 8;
+
 /// The first stage. One thread at a time runs it.
 pub(super) trait Feed: Send {
     /// What the coder needs to know of a block, besides its bytes.
@@ -73,6 +76,7 @@ pub(super) fn run<'a, C: Coder>(
             coded: BTreeMap::new(),
             due: 0,
             free: vec![],
+            buffers: 0,
             sleepers: 0,
             failure: None,
         }),
@@ -122,6 +126,8 @@ struct Queue<Done> {
     due: u64,
     /// Output buffers that hold no block.
     free: Vec<Buffer>,
+    /// How many there are, free or not.
+    buffers: usize,
     /// How many threads wait for one.
     sleepers: usize,
     failure: Option<Failure>,
@@ -163,11 +169,13 @@ impl<C: Coder> Pipeline<'_, C> {
         }
     }
 
-    /// One for the block in hand, and one so as to go on while that waits in the queue. They go to
-    /// the bottom, and take no memory unless they are needed.
+    /// One for the block in hand. The first few threads bring another, so that some can go on while
+    /// their blocks wait in the queue. They go to the bottom, and take no memory until they are used.
     fn bring_buffers(&self) {
         let mut queue = lock(&self.queue);
-        queue.free.splice(..0, [Buffer::default(), Buffer::default()]);
+        let count = if queue.buffers < 2 * SPARE_BUFFERS { 2 } else { 1 };
+        queue.buffers += count;
+        queue.free.splice(..0, (0..count).map(|_| Buffer::default()));
         self.wake_sleepers(&queue);
     }
 

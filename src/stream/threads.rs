@@ -8,7 +8,7 @@ use std::{env, iter};
 use crate::Codec;
 
 /// The most address space that one thread's buffers take, with what is lost as they grow.
-const BUFFERS: usize = 8 << 20;
+const BUFFERS: usize = 16 << 20;
 
 /// The stack that Rust gives a thread, unless `RUST_MIN_STACK` says otherwise.
 const USUAL_STACK: usize = 2 << 20;

@@ -34,6 +34,7 @@ impl Status {
 fn main() -> ExitCode {
     os::handle_signals();
     os::save_address_space();
+    os::keep_freed_buffers();
     let status = match args::parse(os::arguments()) {
         Ok(request) => run(request).unwrap_or_else(|error| Status::of(Err(error))),
         Err(error) => message::report(&error, Status::Usage),

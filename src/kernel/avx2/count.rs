@@ -21,7 +21,7 @@ use super::{Avx2, load, load_twice, word_of};
 use crate::kernel::count::{Favourites, Group, Sieve};
 use crate::kernel::tables::POWERS_OF_TWO;
 use crate::kernel::vector::{Step, Word};
-use crate::kernel::{Counts, Prefetch, portable};
+use crate::kernel::{Histogram, Prefetch, portable};
 
 impl Sieve for Avx2 {
     type Register = __m256i;
@@ -31,7 +31,7 @@ impl Sieve for Avx2 {
     const GROUP_COST: usize = 7;
 
     #[inline(always)]
-    fn count_in_full(self, bytes: &[u8], counts: &mut Counts) {
+    fn count_in_full(self, bytes: &[u8], counts: &mut Histogram) {
         // SAFETY: `self` proves AVX2.
         unsafe { count_in_full(bytes, counts) }
     }
@@ -95,7 +95,7 @@ impl Sieve for Avx2 {
 }
 
 #[target_feature(enable = "avx2,bmi1,bmi2")]
-fn count_in_full(bytes: &[u8], counts: &mut Counts) {
+fn count_in_full(bytes: &[u8], counts: &mut Histogram) {
     portable::count(bytes, counts);
 }
 

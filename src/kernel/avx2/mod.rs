@@ -12,7 +12,7 @@ use lookup::{Lookup, translate};
 use partition::{ROUND, Sides};
 
 use super::tables::{BYTE_PAIRS, CLOSE_UP, LIFT, SHUFFLES};
-use super::vector::{STEP, Step, Window, Word, implement_vector};
+use super::vector::{Compared, STEP, Step, Word, implement_vector};
 use super::{Prefetch, Table, portable};
 
 #[derive(Clone, Copy)]
@@ -253,6 +253,6 @@ unsafe fn unpack_with<const ROWS: usize>(
 
 #[target_feature(enable = "avx2")]
 #[inline]
-pub(super) fn equal_bytes(a: &Window, b: &Window) -> u32 {
+pub(super) fn equal_bytes(a: &Compared, b: &Compared) -> u32 {
     _mm256_movemask_epi8(_mm256_cmpeq_epi8(load(a), load(b))) as u32
 }

@@ -7,7 +7,7 @@ use std::mem::MaybeUninit;
 use arrayvec::ArrayVec;
 
 use super::{Avx512, load, look_up};
-use crate::kernel::Counts;
+use crate::kernel::Histogram;
 use crate::kernel::count::{Favourites, Group, MAX_PIECE, Sieve};
 use crate::kernel::prefetch::prefetch;
 use crate::kernel::tables::{POWERS_OF_TWO, pattern};
@@ -22,7 +22,7 @@ impl Sieve for Avx512 {
     const GROUP_COST: usize = 4;
 
     #[inline(always)]
-    fn count_in_full(self, bytes: &[u8], counts: &mut Counts) {
+    fn count_in_full(self, bytes: &[u8], counts: &mut Histogram) {
         // SAFETY: `self` proves the features.
         unsafe { count_in_full(bytes, counts) }
     }
@@ -111,7 +111,7 @@ fn narrow(lanes: __m512i) -> [u32; 8] {
 
 /// Sorts the bytes into four bins by their top two bits, and counts each bin with popcounts.
 #[target_feature(enable = "avx512bw,avx512vbmi,avx512vbmi2,avx512vpopcntdq,gfni,popcnt")]
-fn count_in_full(bytes: &[u8], counts: &mut Counts) {
+fn count_in_full(bytes: &[u8], counts: &mut Histogram) {
     /// Small enough for the bins to stay in the first-level cache.
     const BATCH: usize = 64;
     /// A bin's spare step takes the filler, and keeps the bins out of each other's cache sets.

@@ -7,7 +7,7 @@ use super::{Neon, load, load_step, ones_by_quarter, sum_of, word_of};
 use crate::kernel::count::{Favourites, Group, Sieve};
 use crate::kernel::tables::{POWERS_OF_TWO, SHUFFLES};
 use crate::kernel::vector::{Step, Word};
-use crate::kernel::{Counts, portable};
+use crate::kernel::{Histogram, portable};
 
 impl Sieve for Neon {
     type Register = uint8x16_t;
@@ -18,7 +18,7 @@ impl Sieve for Neon {
     const GROUP_COST: usize = 9;
 
     #[inline(always)]
-    fn count_in_full(self, bytes: &[u8], counts: &mut Counts) {
+    fn count_in_full(self, bytes: &[u8], counts: &mut Histogram) {
         portable::count(bytes, counts);
     }
 

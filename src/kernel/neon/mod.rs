@@ -7,7 +7,7 @@ use std::arch::aarch64::*;
 use std::arch::asm;
 
 use super::tables::{BYTE_PAIRS, CLOSE_UP, LIFT, POWERS_OF_TWO, REVERSE, SHUFFLES};
-use super::vector::{STEP, Step, Window, Word, implement_vector};
+use super::vector::{Compared, STEP, Step, Word, implement_vector};
 use super::{Prefetch, Table, portable};
 
 #[derive(Clone, Copy)]
@@ -278,7 +278,7 @@ unsafe fn unpack_with(
 
 #[target_feature(enable = "neon")]
 #[inline]
-fn equal_bytes(a: &Window, b: &Window) -> u32 {
+fn equal_bytes(a: &Compared, b: &Compared) -> u32 {
     const BITS: [u8; 16] = [1, 2, 4, 8, 16, 32, 64, 128, 1, 2, 4, 8, 16, 32, 64, 128];
     let half = |at: usize| vandq_u8(vceqq_u8(load(&a[at..]), load(&b[at..])), load(&BITS));
     // Three sums of neighbours gather each eight bits into a byte.

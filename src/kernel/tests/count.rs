@@ -4,9 +4,9 @@ use fastrand::Rng;
 
 use super::{Case, for_each_case, kernels, packed};
 use crate::kernel::count::Sieve;
-use crate::kernel::{Backend, Counts, MAX_PIECE, STEP};
+use crate::kernel::{Backend, Histogram, MAX_PIECE, STEP};
 
-fn obvious_count(bytes: &[u8]) -> Counts {
+fn obvious_count(bytes: &[u8]) -> Histogram {
     let mut counts = [0; 256];
     bytes.iter().for_each(|&byte| counts[usize::from(byte)] += 1);
     counts

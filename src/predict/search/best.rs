@@ -3,8 +3,9 @@
 
 use std::ops::Range;
 
+use super::layouts::Contest;
 use super::profile::Probes;
-use super::{MIN_LEN, Outlook, Plan, changes};
+use super::{Estimate, MIN_LEN, Outlook, changes};
 use crate::buffer::Buffer;
 use crate::predict::PartEncoder;
 use crate::segment::Effort;
@@ -13,13 +14,13 @@ use crate::segment::Effort;
 const LONGEST_UNTRIED: usize = 256 << 10;
 
 /// The parts of a block. The trials use the room after the contents of `output`.
-pub(crate) fn best_plans(
+pub(crate) fn best_estimates(
     encoder: &mut PartEncoder,
     block: &[u8],
     output: &mut Buffer,
-) -> Vec<Plan> {
+) -> Vec<Estimate> {
     if block.len() < MIN_LEN {
-        return encoder.search().plans(block);
+        return encoder.search().estimates(block);
     }
     let probes = Probes::of(encoder.search().kernel, block, Effort::Thorough);
     let cuts = changes::find(&probes, Effort::Thorough);
@@ -27,8 +28,8 @@ pub(crate) fn best_plans(
 }
 
 /// Some parts, and the bytes that they are coded in.
-struct Division {
-    parts: Vec<Plan>,
+struct Cutting {
+    parts: Vec<Estimate>,
     size: usize,
 }
 
@@ -40,7 +41,7 @@ struct Trials<'a> {
 
 impl Trials<'_> {
     /// The better of `range` as one part and as the two sides of a cut.
-    fn divide(&mut self, range: Range<usize>, cuts: &[usize]) -> Division {
+    fn divide(&mut self, range: Range<usize>, cuts: &[usize]) -> Cutting {
         // What suits a plane can drift without any change that a profile shows.
         let halfway = (range.len() > LONGEST_UNTRIED).then(|| range.start.midpoint(range.end));
         let (before, after) = cuts.split_at(cuts.len() / 2);
@@ -57,11 +58,11 @@ impl Trials<'_> {
         if whole.size <= divided.size { whole } else { divided }
     }
 
-    fn undivided(&mut self, range: Range<usize>) -> Division {
+    fn undivided(&mut self, range: Range<usize>) -> Cutting {
         let (bytes, mut search) = (&self.block[range], self.encoder.search());
         let strides = Probes::of(search.kernel, bytes, Effort::Quick).strides(Effort::Thorough);
-        let (proposal, flat) = search
-            .proposal(bytes, &strides, Effort::Thorough)
+        let Contest { best: proposal, flat } = search
+            .contest(bytes, &strides, Effort::Thorough)
             .expect("a stride of 1 is always tried");
         let (is_promising, is_sure) = (proposal.bits < flat.bits, proposal.beats(&flat, 2));
         let proposals = [(!is_sure).then_some(flat), is_promising.then_some(proposal)];
@@ -69,8 +70,8 @@ impl Trials<'_> {
             let outlook = Some(Outlook { bits: proposal.bits, has_repeats: true });
             let size = self.encoder.size(&proposal.layout, bytes, outlook, self.output);
             let size = size + proposal.layout.description_len();
-            Division { parts: vec![proposal.into_plan(bytes.len())], size }
+            Cutting { parts: vec![proposal.for_part_of(bytes.len())], size }
         });
-        coded.min_by_key(|division| division.size).expect("what is sure is promising")
+        coded.min_by_key(|cutting| cutting.size).expect("what is sure is promising")
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::Kernel;
 use crate::huffman::Trie;
-use crate::kernel::{Counts, Statistics};
+use crate::kernel::{Histogram, Statistics};
 use crate::segment;
 
 #[derive(Clone, Copy)]
@@ -23,7 +23,12 @@ impl Cost {
     }
 
     /// The same, for a sample that has these `counts`.
-    pub(super) fn of_counted(kernel: Kernel, sample: &[u8], counts: &Counts, len: usize) -> Self {
+    pub(super) fn of_counted(
+        kernel: Kernel,
+        sample: &[u8],
+        counts: &Histogram,
+        len: usize,
+    ) -> Self {
         let statistics = kernel.statistics(counts);
         let (size, distinct) = (sample.len() as u64, u64::from(statistics.distinct));
         // A sample understates the entropy by about 0.72 bits for each value in it (Miller and

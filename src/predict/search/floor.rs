@@ -1,14 +1,48 @@
-//! A size that bytes will not come under if they are coded as they are.
+//! Whether a part that is coded could be smaller in a simpler layout. A sample can mislead where
+//! data is far from uniform, so its choice is checked against sizes that those cannot come under.
 
 use arrayvec::ArrayVec;
 
 use super::cost::Cost;
+use super::{MIN_LEN, Search};
 use crate::Kernel;
-use crate::predict::spread;
+use crate::kernel::Planes;
+use crate::predict::layout::Layout;
+use crate::predict::{deal, spread};
+use crate::segment;
+
+impl Search<'_> {
+    /// See [`is_clear_gain`].
+    pub(crate) fn is_clear_gain(&self, bytes: &[u8], size: usize) -> bool {
+        is_clear_gain(self.kernel, bytes, size)
+    }
+
+    /// The simpler layouts that have to be coded too, now that `layout` has put `bytes` in `size`.
+    pub(crate) fn rivals(&mut self, layout: &Layout, bytes: &[u8], size: usize) -> Vec<Layout> {
+        if layout.is_flat() || self.is_clear_gain(bytes, size) {
+            return Vec::new();
+        }
+        let aligned = layout.planes().aligned();
+        let is_new =
+            aligned != Planes::FLAT && !(layout.is_raw() && aligned.stride == layout.rules.len());
+        let simpler = [Planes::FLAT].into_iter().chain(is_new.then_some(aligned));
+        // Counting is a fraction of coding, and is mostly enough to rule a rival out.
+        let may_win = |&planes: &Planes| {
+            let planes = deal(self.kernel, planes, bytes, &mut self.scratch.planes);
+            planes.iter().map(|plane| segment::least_size(self.kernel, plane)).sum::<usize>() < size
+        };
+        simpler.filter(may_win).map(Layout::raw).collect()
+    }
+}
+
+/// Whether `size` is surely less than `bytes` would take as they are, without repeats.
+pub(in crate::predict) fn is_clear_gain(kernel: Kernel, bytes: &[u8], size: usize) -> bool {
+    bytes.len() >= MIN_LEN && size < sampled(kernel, bytes)
+}
 
 /// What at least 512 bytes would take if their segments followed every drift, less an allowance
 /// for what a sample misses.
-pub(super) fn sampled(kernel: Kernel, bytes: &[u8]) -> usize {
+fn sampled(kernel: Kernel, bytes: &[u8]) -> usize {
     const WINDOWS: usize = 8;
     const WINDOW_LEN: usize = 512;
     let starts = spread(0..bytes.len() - WINDOW_LEN, WINDOWS);
@@ -17,6 +51,8 @@ pub(super) fn sampled(kernel: Kernel, bytes: &[u8]) -> usize {
     let bits: ArrayVec<u64, WINDOWS> = bits.collect();
     let average = bits.iter().sum::<u64>() / WINDOWS as u64;
     let deviation = bits.iter().map(|bits| bits.abs_diff(average)).sum::<u64>() / WINDOWS as u64;
+    // Windows that differ much say less of the rest. A larger allowance costs time, since the
+    // bytes are then counted in full, and a smaller one may keep a layout that loses.
     let floor = average.saturating_sub(average / 32 + deviation * 3 / 4).max(average / 2);
     (floor / 8) as usize
 }

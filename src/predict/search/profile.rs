@@ -160,7 +160,6 @@ impl Profile {
         // The average over n multiples strays by the root of n less.
         let clarity = |lag: usize| self.comb(lag) * (64 * (MAX_LAG / lag) as i32).isqrt() / 8;
         let lag = (9..=longest.min(MAX_LAG / 2)).max_by_key(|&lag| clarity(lag))?;
-        trace!("faint {lag} {} {}", clarity(lag), self.chance);
         (clarity(lag) > 8 * self.chance).then_some(lag)
     }
 

@@ -63,7 +63,7 @@ fn record_len(kernel: Kernel, bytes: &[u8], stride: usize) -> Option<usize> {
     let (least, lag) = finalists.into_iter().map(|lag| (magnitude(lag, 8), lag)).min()?;
     let beside = lag + if stride > 1 { stride } else { COMMON_WIDTH };
     let others = magnitude(beside, 8).min(magnitude(stride, 8));
-    trace!("  records of {lag} bytes leave {least}, and other lags {others}");
+    trace!("  deltas at a lag of {lag} have a magnitude of {least}, and others of {others}");
     if least + others / 16 >= others {
         return None;
     }

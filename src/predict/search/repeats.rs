@@ -1,48 +1,49 @@
-//! Whether a run of bytes is worth parsing for repeats, and what that should save.
-//!
-//! A parse takes several times as long as the rest of the coding, so this probe goes first. It
-//! enters every `step`th position in a hash table, and looks up a few windows of `step` positions.
-//! A match that covers a window cannot be missed, and short ones show if they are many.
+//! Whether to look for repeats, and how short a match may be.
 
-use std::cell::LazyCell;
-use std::ops::Range;
-
-use super::cost::Cost;
+use super::matches::{glance, match_bits};
+use super::{Estimate, Search, text};
 use crate::Kernel;
 use crate::buffer::Buffer;
-use crate::kernel::{Counts, Statistics, log2_sixteenths};
-use crate::predict::spread;
-use crate::repeats::{common_prefix, common_suffix, hash};
-use crate::segment::has_skewed_root;
+use crate::predict::runs::Run;
+use crate::segment::Effort;
 
-/// A shorter run cannot pay for the headers of the streams.
-const MIN_LEN: usize = 64;
+/// A run is parsed if the matches that were seen save one part in so many. Raising a share gains
+/// up to that much, on files that then take three times as long. Bytes as they are get the benefit
+/// of the doubt, since their matches are mostly too short to be seen.
+const SHARE_OF_PLANE: u64 = 32;
+const SHARE_OF_FLAT: u64 = 64;
+const THOROUGH_SHARE: u64 = 256;
 
-const KEY_LEN: usize = 8;
+/// The shortest match where matches are many. 5 saves 0.6% of text and is slower both ways, and 7
+/// loses 1%.
+const USUAL_MIN_MATCH: usize = 6;
 
-/// More windows notice a smaller share of repeats, and take longer.
-const WINDOWS: usize = 32;
-
-/// A match this long costs next to nothing for each byte, so it is not measured further.
-const LONG_MATCH: usize = 256;
-
-/// What the probe expects of a run.
+/// What a glance at a run has seen.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Repeats {
     /// What the run takes without repeats.
     pub(crate) plain_bits: u64,
-    /// What the matches that were seen save of that. Most short ones are not seen.
-    pub(crate) saved_bits: u64,
-    len: usize,
+    /// What the matches that were seen save of that.
+    pub(super) saved_bits: u64,
+    pub(super) len: usize,
+}
+
+/// What each plane is told of its part.
+#[derive(Clone, Copy)]
+pub(crate) struct Outlook {
+    /// What the part should come to without repeats.
+    pub(crate) bits: u64,
+    /// Whether its bytes repeat at all. If not, only prediction can bring out repeats in a plane.
+    pub(crate) has_repeats: bool,
 }
 
 impl Repeats {
-    /// What the run should take with repeats, of which the probe sees half at best.
+    /// What the run should take with repeats, of which a glance sees half at best.
     pub(crate) fn likely_bits(self) -> u64 {
         self.saved_times(2)
     }
 
-    /// What it takes if the probe saw as little as it does of prose: a fifth of the repeats.
+    /// What it takes if the glance saw as little as it does of prose: a fifth of the repeats.
     pub(crate) fn least_bits(self) -> u64 {
         self.saved_times(5)
     }
@@ -51,131 +52,77 @@ impl Repeats {
         (0..times).fold(self.plain_bits, |bits, _| bits - bits * self.saved_bits / self.plain_bits)
     }
 
-    /// The shortest match that pays: one whose bytes would cost more than it does.
-    pub(crate) fn min_match(self, is_plane: bool) -> usize {
+    /// The shortest match that pays in bytes as they are.
+    pub(crate) fn min_match(self) -> usize {
+        self.min_match_if_under(32)
+    }
+
+    /// The shortest match whose bytes would cost more than it does. But where matches save over one
+    /// part in `share` they take the cheap bytes, and those that are left cost more.
+    fn min_match_if_under(self, share: u64) -> usize {
         let break_even = (match_bits(self.len) * self.len as u64 / self.plain_bits) as usize;
-        // Where matches take much, they take the cheap bytes, and leave literals that cost more.
-        let share = if is_plane { 4 } else { 32 };
-        break_even
-            .clamp(4, if self.saved_bits > self.plain_bits / share { 6 } else { 4 * LONG_MATCH })
+        let are_many = self.saved_bits > self.plain_bits / share;
+        break_even.clamp(4, if are_many { USUAL_MIN_MATCH } else { 1024 })
     }
 }
 
-/// About what a match costs: its distance, and 12 bits for its length and its count of literals.
-fn match_bits(run_len: usize) -> u64 {
-    u64::from(run_len.ilog2()) + 12
+impl Search<'_> {
+    /// What repeats should save of `bytes` as they are, if a glance sees any.
+    pub(crate) fn repeats(&mut self, bytes: &[u8]) -> Option<Repeats> {
+        let glance = || glance(self.kernel, bytes, 0, &mut self.scratch.sample);
+        let repeats = self.stages.repeats.then(glance)?.filter(|it| it.saved_bits > 0)?;
+        trace!(
+            "{:>10} bits: {} bytes as they are, with repeats",
+            repeats.likely_bits(),
+            bytes.len()
+        );
+        Some(repeats)
+    }
+
+    /// Whether `bytes` should be smaller as they are, with their `repeats`, than as these `parts`.
+    pub(crate) fn favours(
+        &mut self,
+        repeats: Repeats,
+        parts: &[Estimate],
+        mut bytes: &[u8],
+    ) -> bool {
+        if let [only] = parts {
+            return repeats.likely_bits() < only.bits;
+        }
+        // Each part can have repeats too, but none from the others. A sixteenth makes up for those.
+        let gain = |Estimate { part, bits }: &Estimate| {
+            let bytes = bytes.split_off(..part.len).filter(|_| !part.layout.is_flat())?;
+            glance(self.kernel, bytes, 0, &mut self.scratch.sample)?
+                .likely_bits()
+                .checked_sub(*bits)
+        };
+        parts.iter().filter_map(gain).sum::<u64>() < repeats.likely_bits() / 16
+    }
 }
 
-/// `None` if `run` takes no more than `least_bits` as it is, or is too short for repeats.
-pub(super) fn probe(
+/// The shortest match to look for in `run`, if it is worth parsing at all.
+pub(in crate::predict) fn min_match(
     kernel: Kernel,
-    run: &[u8],
-    least_bits: u64,
+    run: Run,
+    is_noise: bool,
     scratch: &mut Buffer,
-) -> Option<Repeats> {
-    if run.len() < MIN_LEN {
-        return None;
-    }
-    // The entries and the lookups then both grow as the root of the length. An odd step does not
-    // keep to one byte of a number.
-    let step = (run.len().isqrt() / 5).max(4) | 1;
-    let windows = WINDOWS.min(run.len() / (2 * step));
-    let windows = spread(0..run.len() - step - KEY_LEN, windows).map(|start| start..start + step);
-
-    let table_len = 4 * (run.len() / step).next_power_of_two();
-    let (table, sample) = scratch.room(table_len + WINDOWS * step).split_at_mut(table_len);
-    let sample = &mut sample[..windows.clone().count() * step];
-    sample.chunks_mut(step).zip(windows.clone()).for_each(|(to, it)| to.copy_from_slice(&run[it]));
-    let counts = kernel.count(sample);
-    let plain_bits = Cost::of_counted(kernel, sample, &counts, run.len()).bits;
-    if plain_bits <= least_bits {
-        return None;
-    }
-
-    table.fill(0);
-    let mut table = Table { slots: table.as_chunks_mut().0, run };
-    let prices = LazyCell::new(|| Prices::of(kernel, &counts, run.len()));
-    let (mut entered, mut saved) = (0, 0);
-    for window in windows {
-        entered = table.enter(entered..window.start, step);
-        let mut from = window.start;
-        while let Some((position, source)) = table.find(from..window.end) {
-            let before = &run[position.saturating_sub(LONG_MATCH)..position];
-            let after = &run[position..run.len().min(position + LONG_MATCH)];
-            let start = position - common_suffix(before, &run[..source]);
-            let end = position + common_prefix(after, &run[source..]).max(1);
-            let saving = prices.total(&run[start..end]).saturating_sub(16 * match_bits(run.len()));
-            // The window has its share of that.
-            saved += saving * (end.min(window.end) - start.max(from)) as u64 / (end - start) as u64;
-            from = end.min(window.end);
+) -> Option<usize> {
+    let outlook = run.outlook.filter(|it| it.has_repeats || !(is_noise || run.is_raw))?;
+    let share = |quick| if run.effort == Effort::Quick { quick } else { THOROUGH_SHARE };
+    if run.is_flat() {
+        let repeats = glance(kernel, run.bytes, 0, scratch)?;
+        if text::is_text(run.bytes) {
+            return Some(repeats.min_match().min(USUAL_MIN_MATCH));
         }
+        let bar = repeats.plain_bits / share(SHARE_OF_FLAT);
+        return (repeats.saved_bits > bar).then(|| repeats.min_match());
     }
-    let saved_bits = saved * run.len() as u64 / (16 * sample.len() as u64);
-    Some(Repeats { plain_bits, saved_bits: saved_bits.min(plain_bits), len: run.len() })
-}
-
-/// Each slot has a position in 20 bits, and 12 bits of its hash that spare most looks at the run.
-struct Table<'a> {
-    slots: &'a mut [[u8; 4]],
-    run: &'a [u8],
-}
-
-impl Table<'_> {
-    const POSITION: u32 = (1 << 20) - 1;
-
-    #[inline(always)]
-    fn slot_and_check(&self, key: &[u8]) -> (usize, u32) {
-        let hash = hash(key, KEY_LEN);
-        ((hash >> 48) as usize & (self.slots.len() - 1), (hash >> 16) as u32 & !Self::POSITION)
-    }
-
-    /// Enters every `step`th of `positions`, and returns the next one.
-    fn enter(&mut self, positions: Range<usize>, step: usize) -> usize {
-        let mut position = positions.start;
-        while position < positions.end {
-            let (slot, check) = self.slot_and_check(&self.run[position..position + KEY_LEN]);
-            self.slots[slot] = (check | position as u32).to_le_bytes();
-            position += step;
-        }
-        position
-    }
-
-    /// The first of `positions` that seems to repeat an earlier one, and that one.
-    fn find(&self, positions: Range<usize>) -> Option<(usize, usize)> {
-        let keys = self.run[positions.start..positions.end + KEY_LEN - 1].windows(KEY_LEN);
-        keys.zip(positions).find_map(|(key, position)| {
-            let (slot, check) = self.slot_and_check(key);
-            let source = (u32::from_le_bytes(self.slots[slot]) ^ check) as usize;
-            (source < position).then_some((position, source))
-        })
-    }
-}
-
-/// What each byte costs as a literal, in sixteenths of a bit. Chance repeats only cheap strings,
-/// so at these prices it saves nothing.
-struct Prices {
-    by_byte: [u8; 256],
-    /// The byte whose runs a nested root makes almost free.
-    nested: Option<u8>,
-}
-
-impl Prices {
-    fn of(kernel: Kernel, counts: &Counts, len: usize) -> Self {
-        let statistics = kernel.statistics(counts);
-        let whole = log2_sixteenths(statistics.total);
-        let by_byte = counts.map(|count| (whole - log2_sixteenths(count.max(1))) as u8);
-        let top = (u64::from(statistics.top) * len as u64 / u64::from(statistics.total)) as u32;
-        let is_nested = has_skewed_root(Statistics { total: len as u32, top, ..statistics });
-        let top = (0..=u8::MAX).find(|&byte| counts[usize::from(byte)] == statistics.top);
-        Self { by_byte, nested: top.filter(|_| is_nested) }
-    }
-
-    fn total(&self, bytes: &[u8]) -> u64 {
-        let price = |&byte: &u8| u64::from(self.by_byte[usize::from(byte)]);
-        let all: u64 = bytes.iter().map(price).sum();
-        all - self.nested.map_or(0, |top| {
-            let in_runs = bytes.windows(2).filter(|pair| *pair == [top, top]).count();
-            in_runs as u64 * price(&top)
-        })
-    }
+    // Every plane takes as long to parse, so each must save a share of the average one.
+    let bar = outlook.bits / run.stride as u64 / share(SHARE_OF_PLANE);
+    let repeats = glance(kernel, run.bytes, 2 * bar, scratch)?;
+    trace!(
+        "  repeats save a plane {} of {} bits, and must save {bar}",
+        repeats.saved_bits, repeats.plain_bits
+    );
+    (repeats.saved_bits > bar).then(|| repeats.min_match_if_under(4))
 }

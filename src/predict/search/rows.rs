@@ -1,4 +1,4 @@
-//! Finds the length of a grid's rows: the lag at which a plane's steps repeat best.
+//! Finds the length of a grid's rows: the lag at which a plane's deltas repeat best.
 //!
 //! Every lag is tried on a hundred or so telling points, and the few best on some thousands.
 
@@ -11,15 +11,15 @@ use crate::kernel::{Change, LAG_GROUP, MAX_POINTS, Planes, Taps};
 use crate::predict::{deal, spread};
 use crate::segment::Effort;
 
-/// The most steps in a window, not counting those that lags reach back to.
+/// The most deltas in a window, not counting those that lags reach back to.
 const WINDOW: usize = 1024;
 
 /// Of this many neighbouring lags only the nearest goes on, and of those only the `FINALISTS`.
 const HEAT: usize = 32;
 const FINALISTS: usize = 12;
 
-/// A larger step is no more telling, because it repeats less exactly.
-const TELLING_STEP: u8 = 20;
+/// A larger delta is no more telling, because it repeats less exactly.
+const TELLING_DELTA: u8 = 20;
 
 /// The records in a row of `bytes`, judged by the plane at `guide`.
 pub(super) fn find(
@@ -43,28 +43,28 @@ pub(super) fn find(
     }
     let span = reach + WINDOW.min(records / 4) / MAX_POINTS * MAX_POINTS;
     let mut all = vec![0; windows * span];
-    for (steps, start) in all.chunks_mut(span).zip(spread(0..records - span - 1, windows)) {
+    for (deltas, start) in all.chunks_mut(span).zip(spread(0..records - span - 1, windows)) {
         let some = &bytes[start * planes.stride..][..(span + 1) * planes.stride];
         let values = deal(kernel, planes, some, scratch)[guide];
-        kernel.apply(Change::Set, Taps::Two([&values[1..], values]), steps);
+        kernel.apply(Change::Set, Taps::Two([&values[1..], values]), deltas);
     }
-    let steps = Steps { kernel, all, span, reach };
+    let deltas = Deltas { kernel, all, span, reach };
 
     // A row's multiples do nearly as well as it does, and leave more of the start unpredicted.
-    let score = |lag: usize| (steps.magnitude(lag) * (records + lag) as u64 / records as u64, lag);
-    let (least, row) = steps.finalists().into_iter().map(score).min()?;
+    let score = |lag: usize| (deltas.magnitude(lag) * (records + lag) as u64 / records as u64, lag);
+    let (least, row) = deltas.finalists().into_iter().map(score).min()?;
     // In a smooth picture, a few points can hardly tell a lag from the next.
     let beside = (row.saturating_sub(2).max(2)..=reach.min(row + 2)).filter(|&lag| lag != row);
     let (least, row) = beside.map(score).fold((least, row), Ord::min);
     let fractions = (2..=32).filter(|&parts| row.is_multiple_of(parts) && row > parts);
     let (least, row) = fractions.map(|parts| score(row / parts)).fold((least, row), Ord::min);
     // A real row stands out from half a row further on.
-    let between = steps.magnitude(if row + row / 2 <= reach { row + row / 2 } else { row / 2 });
+    let between = deltas.magnitude(if row + row / 2 <= reach { row + row / 2 } else { row / 2 });
     (effort == Effort::Thorough || least < between - between / 16).then_some(row)
 }
 
 /// The differences of a plane in a few windows.
-struct Steps {
+struct Deltas {
     kernel: Kernel,
     /// Each `span` of them is a window, after the `reach` that come before it.
     all: Vec<u8>,
@@ -72,12 +72,12 @@ struct Steps {
     reach: usize,
 }
 
-impl Steps {
+impl Deltas {
     /// What a second difference at `lag` leaves.
     fn magnitude(&self, lag: usize) -> u64 {
         let residuals = &mut [0; WINDOW][..self.span - self.reach];
-        let in_window = |steps: &[u8]| {
-            let taps = Taps::Two([&steps[self.reach..], &steps[self.reach - lag..]]);
+        let in_window = |deltas: &[u8]| {
+            let taps = Taps::Two([&deltas[self.reach..], &deltas[self.reach - lag..]]);
             self.kernel.apply(Change::Set, taps, residuals);
             self.kernel.magnitude(residuals)
         };
@@ -126,9 +126,9 @@ pub(super) fn nearest_lags<'a>(
     winners.into_iter().map(lag).collect()
 }
 
-/// The position of the largest step. Where nothing changes, every lag looks right.
-fn most_telling(steps: &[u8]) -> usize {
-    let size = |step: u8| i16::from((step as i8).unsigned_abs().min(TELLING_STEP));
-    let ranks = steps.iter().zip(0i16..).map(|(&step, index)| size(step) << 8 | index);
+/// The position of the largest delta. Where nothing changes, every lag looks right.
+fn most_telling(deltas: &[u8]) -> usize {
+    let size = |delta: u8| i16::from((delta as i8).unsigned_abs().min(TELLING_DELTA));
+    let ranks = deltas.iter().zip(0i16..).map(|(&delta, index)| size(delta) << 8 | index);
     usize::from(ranks.fold(0, i16::max) as u8)
 }

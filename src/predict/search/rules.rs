@@ -7,7 +7,7 @@ use arrayvec::ArrayVec;
 
 use super::cost::Cost;
 use super::sample::{Reach, Sample, SampledPlane};
-use super::{Plan, lookups};
+use super::{Estimate, lookups};
 use crate::Kernel;
 use crate::buffer::Buffer;
 use crate::kernel::{NOISE_MAGNITUDE, Planes, Side};
@@ -36,9 +36,8 @@ impl Proposal {
         if other.beats(&self, margin) { other } else { self }
     }
 
-    /// For a part of `len` bytes.
-    pub(super) fn into_plan(self, len: usize) -> Plan {
-        Plan { part: Part { len, layout: self.layout }, bits: self.bits }
+    pub(super) fn for_part_of(self, len: usize) -> Estimate {
+        Estimate { part: Part { len, layout: self.layout }, bits: self.bits }
     }
 
     pub(super) fn or_smaller(self, other: Self) -> Self {
@@ -62,17 +61,18 @@ impl Choice {
 #[derive(Clone, Copy)]
 struct Basics {
     raw: Choice,
-    /// The plain difference, unless it leaves noise or has nothing to take away.
-    step: Option<Choice>,
+    /// The plain delta, unless it leaves noise or has nothing to take away.
+    delta: Option<Choice>,
 }
 
 impl Basics {
-    /// How well the plane's steps would show a grid's rows: there must be something to them, and
-    /// yet each byte must follow the one before. Runs lose nothing by a difference, while
+    /// How well the plane's deltas would show a grid's rows: there must be something to them, and
+    /// yet each byte must follow the one before. Runs lose nothing by a delta, while
     /// independent bytes lose half a bit each.
     fn guidance(&self) -> u64 {
-        let (raw, step) = (self.raw.cost.bits, self.step.map_or(u64::MAX, |step| step.cost.bits));
-        (raw + raw / 16).saturating_sub(step).min(step)
+        let (raw, delta) =
+            (self.raw.cost.bits, self.delta.map_or(u64::MAX, |delta| delta.cost.bits));
+        (raw + raw / 16).saturating_sub(delta).min(delta)
     }
 }
 
@@ -128,7 +128,7 @@ impl Judge<'_> {
         let rule = Rule { lags: Lags::One, role: Role::None };
         let is_open = self.sample.reach != Reach::None && !raw.cost.is_constant();
         let is_worth_counting = is_open && self.magnitude(rule, plane, plane) < self.noise();
-        Basics { raw, step: is_worth_counting.then(|| self.count(rule, plane, plane)) }
+        Basics { raw, delta: is_worth_counting.then(|| self.count(rule, plane, plane)) }
     }
 
     fn choices(&mut self, index: usize, basics: &Basics, lags: &[Lags]) -> Choices {
@@ -138,8 +138,8 @@ impl Judge<'_> {
         }
         let with = |role, from: usize| lags[from..].iter().map(move |&lags| Rule { lags, role });
         let mut limit = self.noise();
-        let smallest = self.smallest(with(Role::None, 1), plane, plane, basics.step, &mut limit);
-        let alone = basics.raw.or_better(basics.step).or_better(smallest);
+        let smallest = self.smallest(with(Role::None, 1), plane, plane, basics.delta, &mut limit);
+        let alone = basics.raw.or_better(basics.delta).or_better(smallest);
         let by_side = Side::BOTH.map(|side| {
             if sample.planes.stride == 1 || sample.planes.rotation.is_some_and(|it| it != side) {
                 return alone;
@@ -220,7 +220,7 @@ impl Judge<'_> {
         }
         *limit = least.min(*limit);
         // A steady rise leaves residuals that are all alike and yet not small. So the plain
-        // difference is counted too, wherever a second one seems to do better.
+        // delta is counted too, wherever a second one seems to do better.
         let is_second = matches!(leader.lags, Lags::OneTwice | Lags::OneAndRow);
         let plain = is_second.then_some(Rule { lags: Lags::One, ..leader });
         let finalists = ranked.iter().filter(|&&(magnitude, rule)| {

@@ -31,7 +31,7 @@ pub(super) struct Spots {
 impl Spots {
     /// For strides up to `stride`, in `len` bytes that have 64 records and four rows at least.
     pub(super) fn over(len: usize, stride: usize, row: usize, effort: Effort) -> Self {
-        // Counts of 256 values need some 500 bytes of each plane. Short strides can afford more.
+        // A histogram of 256 values needs some 500 bytes of each plane. Short strides can afford more.
         let wanted = (256 / stride).clamp(16, 32);
         // A quick search takes an eighth at most, and a thorough one keeps within its memory.
         let (wanted, share) = match effort {

@@ -7,10 +7,11 @@ use std::array::from_fn;
 
 use arrayvec::ArrayVec;
 
+use super::Search;
 use super::census::Census;
 use crate::kernel::{Side, log2_sixteenths};
 use crate::predict::layout::{Layout, Role};
-use crate::predict::ranks::{Number, Order, Shape, WIDTHS};
+use crate::predict::ranks::{Number, Order, Ranking, Shape, WIDTHS};
 use crate::predict::spread;
 use crate::segment::Effort;
 
@@ -21,12 +22,17 @@ const MIN_LEN: usize = 2 << 10;
 /// surely, but there the order matters least.
 const PAIRS: usize = 64;
 
-/// The ways to rank `bytes` that are worth a try, the widest first. They have this `layout` without.
-pub(super) fn find(bytes: &[u8], layout: &Layout, effort: Effort) -> Vec<(Shape, Order)> {
-    if bytes.len() < MIN_LEN {
-        return Vec::new();
+impl Search<'_> {
+    /// The ways to rank `bytes` that are worth a try, the widest first. Without ranks they have
+    /// this `layout`.
+    pub(crate) fn rankings(&self, bytes: &[u8], layout: &Layout, effort: Effort) -> Vec<Ranking> {
+        let is_open = self.stages.ranks && bytes.len() >= MIN_LEN;
+        if is_open { find(bytes, layout, effort) } else { Vec::new() }
     }
-    let glance = Sample::of(bytes, bytes.len().isqrt() / 2);
+}
+
+fn find(bytes: &[u8], layout: &Layout, effort: Effort) -> Vec<Ranking> {
+    let glance = Draw::of(bytes, bytes.len().isqrt() / 2);
     let (stride, ranking) = (layout.rules.len(), |width| glance.ranking(width, layout, effort));
     if effort == Effort::Thorough {
         return WIDTHS.into_iter().rev().filter_map(ranking).collect();
@@ -56,12 +62,13 @@ fn value_at(bytes: &[u8], Shape { width, head }: Shape, position: usize) -> u64 
     u64::from_le_bytes(eight) & u64::MAX >> (64 - 8 * width)
 }
 
-struct Sample<'a> {
+/// Some places all over the bytes, at which values of any shape can be read.
+struct Draw<'a> {
     bytes: &'a [u8],
     positions: Vec<usize>,
 }
 
-impl<'a> Sample<'a> {
+impl<'a> Draw<'a> {
     fn of(bytes: &'a [u8], count: usize) -> Self {
         Self { bytes, positions: spread(0..bytes.len() - 16, count).collect() }
     }
@@ -83,16 +90,16 @@ impl<'a> Sample<'a> {
     }
 
     /// The alignment and the order for values of `width` bytes, if they are few.
-    fn ranking(&self, width: usize, layout: &Layout, effort: Effort) -> Option<(Shape, Order)> {
+    fn ranking(&self, width: usize, layout: &Layout, effort: Effort) -> Option<Ranking> {
         let (bytes, shapes) = (self.bytes, self.alignments(width));
-        let sample = (!shapes.is_empty()).then(|| Self::of(bytes, 2 * self.positions.len()))?;
+        let larger = (!shapes.is_empty()).then(|| Self::of(bytes, 2 * self.positions.len()))?;
         let mut options = ArrayVec::<_, 16>::new();
         for shape in shapes {
-            let census = Census::of(sample.values(shape));
+            let census = Census::of(larger.values(shape));
             if census.estimate().is_some_and(|values| values <= shape.most_entries(bytes.len())) {
                 let has_gaps =
-                    sample.has_gaps(shape, &census).map(|it| it || effort == Effort::Thorough);
-                trace!("  {shape:?}: about {:?} values, gaps: {has_gaps:?}", census.estimate());
+                    larger.has_gaps(shape, &census).map(|it| it || effort == Effort::Thorough);
+                trace!("  {shape:?} has few values. Gaps, by side: {has_gaps:?}");
                 options.extend(Side::BOTH.map(|side| (shape, side, has_gaps[side as usize])));
             }
         }
@@ -108,7 +115,7 @@ impl<'a> Sample<'a> {
             })?;
         let numbers = [Number::Float, Number::Signed, Number::Unsigned];
         let number = has_gaps.then(|| numbers.into_iter().min_by_key(|&it| rough(shape, side, it)));
-        Some((shape, Order { side, number: number?? }))
+        Some(Ranking { shape, order: Order { side, number: number?? } })
     }
 
     /// Those that have about the fewest distinct values, unless none is seen twice. A constant

@@ -22,7 +22,8 @@ pub struct Analysis {
     pub survey: Survey,
     /// The arrays that it finds there, the greatest saving first.
     pub findings: Vec<Finding>,
-    pub start: Vec<u8>,
+    /// The first bytes of the input, each with its bits as a string of 0 and 1.
+    pub start: Vec<(u8, String)>,
 }
 
 pub struct Symbol {
@@ -49,6 +50,8 @@ impl Analysis {
         let mut symbols: Vec<_> = trie.iter().flat_map(|trie| trie.codes()).map(symbol).collect();
         symbols.sort_by_key(|symbol| (Reverse(symbol.count), symbol.byte));
         let header = trie.iter().map(|trie| digits(&trie.header())).collect();
+        let coded = |byte| Some((byte, digits(&trie.as_ref()?.encode(&[byte])?)));
+        let start = start.into_iter().filter_map(coded).collect();
         let payload_bits = trie.map_or(0, |trie| trie.payload_bits(&frequencies));
         Ok(Self { frequencies, tree, symbols, header, payload_bits, survey, findings, start })
     }

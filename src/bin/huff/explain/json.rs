@@ -8,7 +8,7 @@ use super::analysis::Analysis;
 use super::label;
 
 #[derive(Serialize)]
-struct Report<'a> {
+struct Explanation<'a> {
     bytes: u64,
     distinct: usize,
     entropy: f64,
@@ -17,8 +17,11 @@ struct Report<'a> {
     fixed_length_bits: u128,
     header: &'a str,
     compressed_bytes: u64,
+    matches: u64,
+    repeated_bytes: u64,
+    saved_by_repeats: u64,
     arrays: Vec<Array>,
-    symbols: Vec<Symbol<'a>>,
+    symbols: Vec<Code<'a>>,
     merges: Vec<Merge>,
 }
 
@@ -30,6 +33,8 @@ struct Array {
     carries: bool,
     subtractions: bool,
     lookups: bool,
+    value_bytes: Option<usize>,
+    distinct_values: Option<usize>,
     bytes: u64,
     compressed_bytes: u64,
     flat_bytes: u64,
@@ -44,6 +49,8 @@ impl From<&Finding> for Array {
             carries: finding.carries,
             subtractions: finding.subtractions,
             lookups: finding.lookups,
+            value_bytes: finding.value_bytes,
+            distinct_values: finding.distinct_values,
             bytes: finding.original_bytes,
             compressed_bytes: finding.compressed_bytes,
             flat_bytes: finding.flat_bytes,
@@ -52,7 +59,7 @@ impl From<&Finding> for Array {
 }
 
 #[derive(Serialize)]
-struct Symbol<'a> {
+struct Code<'a> {
     byte: u8,
     label: String,
     count: u64,
@@ -92,14 +99,14 @@ pub fn render(analysis: &Analysis) -> serde_json::Result<String> {
         zero: child(zero),
         one: child(one),
     });
-    let symbols = analysis.symbols.iter().map(|symbol| Symbol {
+    let symbols = analysis.symbols.iter().map(|symbol| Code {
         byte: symbol.byte,
         label: label(symbol.byte),
         count: symbol.count,
         probability: symbol.probability,
         code: &symbol.code,
     });
-    let report = Report {
+    let explanation = Explanation {
         bytes: analysis.frequencies.total(),
         distinct,
         entropy: analysis.frequencies.entropy(),
@@ -108,9 +115,12 @@ pub fn render(analysis: &Analysis) -> serde_json::Result<String> {
         fixed_length_bits: analysis.fixed_length_bits(),
         header: &analysis.header,
         compressed_bytes: analysis.survey.summary.compressed_bytes,
+        matches: analysis.survey.matches,
+        repeated_bytes: analysis.survey.repeated_bytes,
+        saved_by_repeats: analysis.survey.saved_by_repeats.unwrap_or(0),
         arrays: analysis.findings.iter().map(Array::from).collect(),
         symbols: symbols.collect(),
         merges: merges.collect(),
     };
-    Ok(serde_json::to_string_pretty(&report)? + "\n")
+    Ok(serde_json::to_string_pretty(&explanation)? + "\n")
 }

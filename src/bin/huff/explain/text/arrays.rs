@@ -22,7 +22,8 @@ impl Page<'_> {
             self.heading(&format!("Found {}", shape(finding)))?;
             let Finding { compressed_bytes, flat_bytes, .. } = *finding;
             self.paragraph(&format!(
-                "{} That takes {extent} to {}, where Huffman codes alone take {}: {}.",
+                "{}{} That takes {extent} to {}, where Huffman codes alone take {}: {}.",
+                ranks(finding),
                 methods(finding),
                 counted(compressed_bytes, "byte"),
                 grouped(flat_bytes),
@@ -45,6 +46,16 @@ fn shape(finding: &Finding) -> String {
         Some(row) => format!("rows of {} {noun}, each of {size}", grouped(row as u64)),
         None => format!("{noun} of {size}"),
     }
+}
+
+fn ranks(finding: &Finding) -> String {
+    let Some((count, width)) = finding.distinct_values.zip(finding.value_bytes) else {
+        return String::new();
+    };
+    // Each block has a table of its own.
+    let bound = if finding.original_bytes > 1 << 20 { "Each MiB has at most" } else { "There are" };
+    let values = counted(count as u64, "distinct value");
+    format!("{bound} {values} of {width} bytes, and each is replaced by its rank in a table. ")
 }
 
 fn methods(finding: &Finding) -> String {

@@ -2,6 +2,7 @@
 
 mod arrays;
 mod bits;
+mod repeats;
 mod summary;
 mod table;
 mod tree;
@@ -28,6 +29,7 @@ pub fn write(
 ) -> fmt::Result {
     let mut page = Page { analysis, palette: Palette { colour }, out };
     page.summary()?;
+    page.repeats()?;
     page.arrays()?;
     let Some(root) = analysis.root() else { return Ok(()) };
     page.table()?;

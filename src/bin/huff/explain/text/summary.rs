@@ -53,6 +53,14 @@ fn difference(survey: &Survey) -> String {
         let stored = counted(stored_bytes, "byte");
         reasons.push(format!("{stored} stored, where no trie would pay for itself"));
     }
+    if survey.matches > 0 {
+        reasons
+            .push(format!("{} copied from earlier ones", counted(survey.repeated_bytes, "byte")));
+    }
+    if survey.ranked_blocks > 0 {
+        let blocks = counted(survey.ranked_blocks, "block");
+        reasons.push(format!("{blocks} with values replaced by their ranks"));
+    }
     if planar_blocks > 0 {
         let blocks = counted(planar_blocks, "block");
         reasons.push(format!("{blocks} dealt into planes, one for each byte of a number"));

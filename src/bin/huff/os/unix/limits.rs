@@ -13,6 +13,17 @@ pub fn save_address_space() {
     }
 }
 
+/// Each file's coder has buffers of its own. glibc would give them back to the system, and the next
+/// file would spend a tenth of its time on page faults. This has it keep those of two threads.
+pub fn keep_freed_buffers() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    for (setting, bytes) in [(libc::M_MMAP_THRESHOLD, 4 << 20), (libc::M_TRIM_THRESHOLD, 16 << 20)]
+    {
+        // SAFETY: the call only changes a setting of the allocator.
+        unsafe { libc::mallopt(setting, bytes) };
+    }
+}
+
 /// How many more descriptors can be open at once, up to `wanted`. The limit alone would not tell,
 /// as some may be inherited.
 pub fn spare_descriptors(wanted: usize) -> usize {

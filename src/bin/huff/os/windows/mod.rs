@@ -17,3 +17,6 @@ pub use signals::*;
 pub use stat::*;
 
 pub fn save_address_space() {}
+
+/// Only glibc's allocator is told.
+pub fn keep_freed_buffers() {}

@@ -1,8 +1,8 @@
 //! Tells from a sample that residuals are noise, so that they are stored without being counted.
 
-use super::spread;
 use crate::Kernel;
 use crate::kernel::NOISE_MAGNITUDE;
+use crate::predict::spread;
 
 const WINDOWS: usize = 64;
 const WINDOW_LEN: usize = 64;
@@ -13,7 +13,7 @@ const SAMPLE_LEN: usize = WINDOWS * WINDOW_LEN;
 const SHORTFALL: u64 = 250;
 
 /// `is_plane` says that the bytes may be a mantissa's.
-pub(super) fn is_noise(kernel: Kernel, bytes: &[u8], is_plane: bool) -> bool {
+pub(in crate::predict) fn is_noise(kernel: Kernel, bytes: &[u8], is_plane: bool) -> bool {
     // Most that is not noise shows it at a glance.
     let glance = |start| kernel.magnitude(&bytes[start..][..256]) >= 256 * (NOISE_MAGNITUDE - 10);
     if bytes.len() < 3 * SAMPLE_LEN || !glance(bytes.len() / 2) {

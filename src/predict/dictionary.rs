@@ -1,0 +1,77 @@
+//! Numbers the distinct values of an array, in the order in which they turn up.
+
+use crate::buffer::Buffer;
+use crate::repeats::hash;
+
+/// At most 8 bytes as a little-endian number.
+#[inline(always)]
+pub(super) fn widen<const N: usize>(bytes: &[u8; N]) -> u64 {
+    let mut wide = [0; 8];
+    wide[..N].copy_from_slice(bytes);
+    u64::from_le_bytes(wide)
+}
+
+/// It lives in borrowed bytes, at most 768 KiB, so its numbers are kept as little-endian arrays.
+pub(super) struct Dictionary<'a> {
+    /// A hash table of the values' numbers, with linear probing. They start at 1, and 0 is free.
+    slots: &'a mut [[u8; 2]],
+    /// By number. Its length limits them.
+    values: &'a mut [[u8; 8]],
+    next_number: usize,
+    /// How many more collisions are borne. Values that were made to collide use this up, and are
+    /// then coded without ranks, so no input makes the work grow faster than its length.
+    patience: usize,
+}
+
+impl<'a> Dictionary<'a> {
+    /// For `count` values, of which at most `most_entries`, which is under 2¹⁶, are distinct.
+    pub(super) fn new(most_entries: usize, count: usize, scratch: &'a mut Buffer) -> Self {
+        let (slots, values) = ((2 * most_entries).next_power_of_two(), most_entries + 1);
+        let (slots, rest) = scratch.room(2 * slots + 8 * values).split_at_mut(2 * slots);
+        slots.fill(0);
+        let (slots, values) = (slots.as_chunks_mut().0, &mut rest.as_chunks_mut().0[..values]);
+        Self { slots, values, next_number: 1, patience: 4 * count }
+    }
+
+    /// Writes the number of each of `values` to `numbers`, in two bytes.
+    pub(super) fn number_all<const WIDTH: usize>(
+        &mut self,
+        values: &[u8],
+        numbers: &mut [u8],
+    ) -> Option<()> {
+        let numbers = numbers.as_chunks_mut().0;
+        for (value, number) in values.as_chunks::<WIDTH>().0.iter().zip(numbers) {
+            *number = self.number(widen(value).to_le_bytes())?.to_le_bytes();
+        }
+        Some(())
+    }
+
+    #[inline(always)]
+    fn number(&mut self, value: [u8; 8]) -> Option<u16> {
+        let mut index = (hash(&value, 8) >> 47) as usize;
+        loop {
+            index &= self.slots.len() - 1;
+            match u16::from_le_bytes(self.slots[index]) {
+                0 => {
+                    *self.values.get_mut(self.next_number)? = value;
+                    self.slots[index] = (self.next_number as u16).to_le_bytes();
+                    self.next_number += 1;
+                    return Some(u16::from_le_bytes(self.slots[index]));
+                }
+                number if self.values[usize::from(number)] == value => return Some(number),
+                _ => (index, self.patience) = (index + 1, self.patience.checked_sub(1)?),
+            }
+        }
+    }
+
+    /// The numbers, in the order of their values' keys.
+    pub(super) fn sorted_numbers(&self, key: impl Fn(u64) -> u64) -> Vec<u16> {
+        let mut numbers: Vec<_> = (1..self.next_number).map(|number| number as u16).collect();
+        numbers.sort_unstable_by_key(|&number| key(u64::from_le_bytes(self.value(number))));
+        numbers
+    }
+
+    pub(super) fn value(&self, number: u16) -> [u8; 8] {
+        self.values[usize::from(number)]
+    }
+}
