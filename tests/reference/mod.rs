@@ -4,9 +4,14 @@
 //! prefers being obvious to being fast, and no input makes it panic.
 
 mod parts;
+mod ranks;
+mod repeats;
 
 use std::collections::BTreeSet;
 use std::sync::LazyLock;
+
+use parts::List;
+pub use repeats::DistanceCode;
 
 const MAGIC: [u8; 4] = [0x8F, 0x48, 0x55, 0x46];
 const MAX_ORIGINAL_LENGTH: usize = 1 << 20;
@@ -15,7 +20,7 @@ const MAX_DEPTH: usize = 32;
 const MAX_NESTING: usize = 3;
 const TILE_LENGTH: usize = 32 << 10;
 
-/// The first rule broken, from front to back. Rules on one field apply in this order.
+/// The first rule broken, from front to back.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Rejection {
     Empty,
@@ -33,6 +38,10 @@ pub enum Rejection {
     PartLength,
     PlaneRule,
     NeighbourCycle,
+    ValueShape,
+    TableLength,
+    NestedRanks,
+    Rank,
     SegmentKind,
     SegmentLength,
     TrieTooDeep,
@@ -40,6 +49,11 @@ pub enum Rejection {
     NestedTooDeep,
     NestedLeaf,
     Padding,
+    NestedRepeats,
+    MatchDistance,
+    MatchLength,
+    StreamOverrun,
+    StreamLeftover,
 }
 
 /// Something in the format that a file uses. `Planes` is for a block's flags only. It and `Packed`
@@ -53,6 +67,9 @@ pub enum Feature {
     SeveralParts,
     EmptyPlane,
     LongRow,
+    Ranks { width: usize, rank_size: usize },
+    Head,
+    Tail,
     Stored,
     Sequential,
     NodeOrdered,
@@ -60,6 +77,12 @@ pub enum Feature {
     SingleLeaf,
     Packed { width: usize },
     SeveralTiles,
+    Repeats,
+    RepeatsInPredictedPlane,
+    Distance { code: DistanceCode },
+    Overflow { bytes: usize },
+    OverlappingMatch,
+    MatchIntoEarlierSegment,
     EmptyBlock,
     SeveralBlocks,
     SeveralFrames,
@@ -114,7 +137,7 @@ fn read_file(
             require(file.bytes(1)? == [byte], not_a_frame)?;
         }
         let version = file.number(1)? as u8;
-        require(matches!(version, 1 | 2), Rejection::UnknownVersion)?;
+        require(matches!(version, 1..=3), Rejection::UnknownVersion)?;
         features.insert(Feature::Version { number: version });
         let (mut offset, mut previous) = (0, 0);
         loop {
@@ -150,7 +173,7 @@ fn read_block(
     let (last, stride, rotated) = (flags & 1 != 0, 1 << ((flags >> 1) & 3), flags & 8 != 0);
     let predicted = flags & 16 != 0;
     require(flags >> 5 == 0 && (stride > 1 || !rotated), Rejection::BlockFlags)?;
-    require(!predicted || (version == 2 && stride == 1 && !rotated), Rejection::BlockFlags)?;
+    require(!predicted || (version >= 2 && stride == 1 && !rotated), Rejection::BlockFlags)?;
     let n = file.number(3)?;
     require(n <= MAX_ORIGINAL_LENGTH && (n > 0 || last), Rejection::BlockLength)?;
     let body_length = file.number(3)?;
@@ -161,8 +184,9 @@ fn read_block(
     features.extend((n == 0).then_some(Feature::EmptyBlock));
     features.extend((n > 0 && stride > 1).then_some(Feature::Planes { stride, rotated }));
 
-    let mut body = Body { reader, features };
-    let bytes = if predicted { body.parts(n)? } else { body.planes(n, stride, rotated)? };
+    let mut body = Body { reader, version, features };
+    let bytes =
+        if predicted { body.parts(n, List::Block)? } else { body.planes(n, stride, rotated)? };
     require(body.reader.rest().is_empty(), Rejection::BodyLeftover)?;
     let checksum = crc32(&[&bytes, &offset.to_le_bytes(), &previous.to_le_bytes(), &[flags]]);
     Ok(Block { bytes, last, checksum, checksum_field, checksum_position })
@@ -195,8 +219,21 @@ impl Node {
     }
 }
 
+/// What a run of segments gives.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Run {
+    Plane,
+    Residuals,
+    Stream,
+    /// The root's bitmap of the innermost of `level` nested segments.
+    Bitmap {
+        level: usize,
+    },
+}
+
 struct Body<'a> {
     reader: Reader<'a>,
+    version: u8,
     features: &'a mut BTreeSet<Feature>,
 }
 
@@ -205,7 +242,7 @@ impl Body<'_> {
     fn planes(&mut self, n: usize, stride: usize, rotated: bool) -> Result<Vec<u8>, Rejection> {
         let mut planes = Vec::new();
         for p in 0..stride {
-            planes.push(self.run((p..n).step_by(stride).len(), 0)?);
+            planes.push(self.run((p..n).step_by(stride).len(), Run::Plane)?);
         }
         let mut bytes: Vec<u8> = (0..n).map(|i| planes[i % stride][i / stride]).collect();
         if rotated {
@@ -214,20 +251,27 @@ impl Body<'_> {
         Ok(bytes)
     }
 
-    /// Reads a run of segments that gives `length` bytes, inside `enclosing` nested segments.
-    fn run(&mut self, length: usize, enclosing: usize) -> Result<Vec<u8>, Rejection> {
+    /// Reads a run of segments that gives `length` bytes.
+    fn run(&mut self, length: usize, run: Run) -> Result<Vec<u8>, Rejection> {
+        let enclosing = if let Run::Bitmap { level } = run { level } else { 0 };
         let mut bytes = Vec::new();
         while bytes.len() < length {
             let header = self.reader.number(3)?;
             let (n, kind) = ((header & 0xF_FFFF) + 1, header >> 20);
-            require(kind <= 3, Rejection::SegmentKind)?;
+            require(kind <= 3 || (kind == 4 && self.version >= 3), Rejection::SegmentKind)?;
             require(n <= length - bytes.len(), Rejection::SegmentLength)?;
-            bytes.extend(match kind {
-                0 => self.stored(n)?,
-                1 => self.sequential(n)?,
-                2 => self.node_ordered(n)?,
-                _ => self.nested(n, enclosing + 1)?,
-            });
+            match kind {
+                0 => bytes.extend(self.stored(n)?),
+                1 => bytes.extend(self.sequential(n)?),
+                2 => bytes.extend(self.node_ordered(n)?),
+                3 => bytes.extend(self.nested(n, enclosing + 1)?),
+                _ => {
+                    require(matches!(run, Run::Plane | Run::Residuals), Rejection::NestedRepeats)?;
+                    let predicted = run == Run::Residuals;
+                    self.features.extend(predicted.then_some(Feature::RepeatsInPredictedPlane));
+                    self.repeats(n, &mut bytes)?;
+                }
+            }
         }
         Ok(bytes)
     }
@@ -313,7 +357,7 @@ impl Body<'_> {
             return Err(Rejection::NestedLeaf);
         };
         self.reader.padding(First::Most)?;
-        let bitmap = self.run(n.div_ceil(8), level)?;
+        let bitmap = self.run(n.div_ceil(8), Run::Bitmap { level })?;
         let bitmap = Reader::new(&bitmap, Rejection::BodyOverrun).padded_numbers(n, 1)?;
         self.features.extend((n > TILE_LENGTH).then_some(Feature::SeveralTiles));
         let mut bytes = Vec::new();

@@ -1,12 +1,23 @@
 //! Predicted blocks. Positions are signed, because the transform looks past both ends of a part.
 
-use super::{Body, Feature, Rejection, require};
+use super::{Body, Feature, Rejection, Run, require};
 
 const NONE: u8 = 0;
 const CARRY: u8 = 1;
 const SUBTRACT: u8 = 2;
 const LOOKUP: u8 = 3;
 const MAX_LAGS: u8 = 4;
+
+const AFTER: usize = 1;
+const ROTATED: usize = 2;
+const RANKED: usize = 4;
+
+/// What a list of parts gives.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum List {
+    Block,
+    TableOrRanks,
+}
 
 #[derive(Clone, Copy)]
 struct Rule {
@@ -27,22 +38,29 @@ struct Description {
 
 impl Body<'_> {
     /// Reads a list of parts that gives `length` bytes.
-    pub(super) fn parts(&mut self, length: usize) -> Result<Vec<u8>, Rejection> {
+    pub(super) fn parts(&mut self, length: usize, list: List) -> Result<Vec<u8>, Rejection> {
         let mut bytes = Vec::new();
         while bytes.len() < length {
             self.features.extend((!bytes.is_empty()).then_some(Feature::SeveralParts));
-            let description = self.description(length - bytes.len())?;
-            bytes.extend(self.part(&description)?);
+            let header = self.reader.number(3)?;
+            let (n, flags) = ((header & 0xF_FFFF) + 1, header >> 20);
+            let ranked = flags == RANKED && self.version >= 3;
+            require(ranked || flags & !(AFTER | ROTATED) == 0, Rejection::PartFlags)?;
+            require(n <= length - bytes.len(), Rejection::PartLength)?;
+            if ranked {
+                require(list == List::Block, Rejection::NestedRanks)?;
+                bytes.extend(self.ranked_part(n)?);
+            } else {
+                let description = self.description(n, flags)?;
+                bytes.extend(self.part(&description)?);
+            }
         }
         Ok(bytes)
     }
 
-    fn description(&mut self, lacking: usize) -> Result<Description, Rejection> {
-        let header = self.reader.number(3)?;
-        let n = (header & 0xF_FFFF) + 1;
-        let (after, rotated) = (header & (1 << 20) != 0, header & (1 << 21) != 0);
-        require(header >> 22 == 0, Rejection::PartFlags)?;
-        require(n <= lacking, Rejection::PartLength)?;
+    /// Reads what follows the first three bytes of a description.
+    fn description(&mut self, n: usize, flags: usize) -> Result<Description, Rejection> {
+        let (after, rotated) = (flags & AFTER != 0, flags & ROTATED != 0);
         let stride = self.reader.number(1)? + 1;
         let row = self.reader.number(2)? + 1;
 
@@ -79,7 +97,7 @@ impl Body<'_> {
             let rule = description.rules[p as usize];
             let table = if rule.role == LOOKUP { self.table()? } else { [0; 256] };
             let positions = (p..n).step_by(stride as usize);
-            let residuals = self.run(positions.len(), 0)?;
+            let residuals = self.run(positions.len(), Run::Residuals)?;
             for (i, residual) in positions.zip(residuals) {
                 // A residual is `r[i]` plus terms that are known by now. As `r[i]` is still 0,
                 // the forward transform gives just those terms.
