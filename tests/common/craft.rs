@@ -4,16 +4,21 @@ pub const MAGIC: &[u8] = b"\x8fHUF";
 pub const FRAME_HEADER: &[u8] = b"\x8fHUF\x02";
 pub const BLOCK_HEADER_LEN: usize = 11;
 
+/// How much longer than its block a body may be.
+pub const MAX_BODY_EXCESS: usize = 1024;
+
 pub const LAST: u8 = 1;
 pub const PREDICTED: u8 = 0x10;
 
 pub const AFTER: u8 = 1;
 pub const ROTATED: u8 = 2;
+pub const RANKED: u8 = 4;
 
 pub const STORED: u8 = 0;
 pub const SEQUENTIAL: u8 = 1;
 pub const NODE_ORDERED: u8 = 2;
 pub const NESTED: u8 = 3;
+pub const REPEATS: u8 = 4;
 
 fn three_bytes(number: usize) -> [u8; 3] {
     *number.to_le_bytes().first_chunk().unwrap()
@@ -48,6 +53,11 @@ pub fn stored(bytes: &[u8]) -> Vec<u8> {
     segment(STORED, bytes.len(), bytes)
 }
 
+/// A run of one stored segment, or of none if there are no bytes.
+pub fn stored_run(bytes: &[u8]) -> Vec<u8> {
+    if bytes.is_empty() { Vec::new() } else { stored(bytes) }
+}
+
 /// `len` times the same byte.
 pub fn run(byte: u8, len: usize) -> Vec<u8> {
     segment(SEQUENTIAL, len, &bits(&leaf(byte)))
@@ -65,11 +75,139 @@ pub fn nested_zeros(levels: usize, len: usize) -> Vec<u8> {
     }
 }
 
+/// A match's distance, and how it is coded.
+#[derive(Clone, Copy, Debug)]
+pub enum Distance {
+    RecentA,
+    RecentB,
+    /// With a low byte, so at most `MAX_NEAR`.
+    Near(usize),
+    /// With a middle byte and a low byte.
+    Far(usize),
+}
+
+pub const MAX_NEAR: usize = 238 * 256 - 1;
+
+/// A segment of repeats. The methods keep the fields consistent, and a test may then upset them.
+#[derive(Clone, Default)]
+pub struct Repeats {
+    pub len: usize,
+    pub literals: Vec<u8>,
+    pub literal_counts: Vec<u8>,
+    pub lengths: Vec<u8>,
+    pub overflow: Vec<u8>,
+    pub codes: Vec<u8>,
+    pub middle_bytes: Vec<u8>,
+    pub low_bytes: Vec<u8>,
+}
+
+impl Repeats {
+    /// Adds some literals, and a match after them.
+    pub fn then(mut self, literals: &[u8], match_len: usize, distance: Distance) -> Self {
+        self.literal_counts.push(count(literals.len(), &mut self.overflow));
+        self.lengths.push(count(match_len - 3, &mut self.overflow));
+        match distance {
+            Distance::RecentA => self.codes.push(0),
+            Distance::RecentB => self.codes.push(1),
+            Distance::Near(distance) => {
+                assert!(distance <= MAX_NEAR);
+                let [low, high, _] = three_bytes(distance);
+                self.codes.push(2 + high);
+                self.low_bytes.push(low);
+            }
+            Distance::Far(distance) => {
+                let [low, middle, high] = three_bytes(distance);
+                self.codes.push(240 + high);
+                self.middle_bytes.push(middle);
+                self.low_bytes.push(low);
+            }
+        }
+        self.len += match_len;
+        self.ending_in(literals)
+    }
+
+    /// Adds the literals that follow the last match.
+    pub fn ending_in(mut self, literals: &[u8]) -> Self {
+        self.literals.extend(literals);
+        self.len += literals.len();
+        self
+    }
+
+    /// The streams, in the order in which they are written.
+    pub fn streams(&mut self) -> [&mut Vec<u8>; 7] {
+        [
+            &mut self.literals,
+            &mut self.literal_counts,
+            &mut self.lengths,
+            &mut self.overflow,
+            &mut self.codes,
+            &mut self.middle_bytes,
+            &mut self.low_bytes,
+        ]
+    }
+
+    /// All that comes before the streams.
+    pub fn header(&self) -> Vec<u8> {
+        let two_bytes = |stream: &[u8]| u16::try_from(stream.len()).unwrap().to_le_bytes();
+        let (matches, overflow) = (two_bytes(&self.codes), two_bytes(&self.overflow));
+        let lengths = [&matches[..], &three_bytes(self.literals.len()), &overflow].concat();
+        segment(REPEATS, self.len, &lengths)
+    }
+
+    /// The segment, with each stream as the run that `code` makes of it.
+    pub fn coded(mut self, mut code: impl FnMut(&[u8]) -> Vec<u8>) -> Vec<u8> {
+        [self.header(), self.streams().map(|stream| code(stream)).concat()].concat()
+    }
+
+    pub fn stored(self) -> Vec<u8> {
+        self.coded(stored_run)
+    }
+}
+
+/// A segment of repeats, as far as its first match.
+pub fn repeats(literals: &[u8], match_len: usize, distance: Distance) -> Repeats {
+    Repeats::default().then(literals, match_len, distance)
+}
+
+/// The byte for a count. The rest goes to `overflow`, in its shortest form.
+fn count(count: usize, overflow: &mut Vec<u8>) -> u8 {
+    let Some(rest) = count.checked_sub(255) else { return count as u8 };
+    match rest {
+        ..128 => overflow.push(rest as u8),
+        128..16_384 => overflow.extend([rest as u8 | 128, (rest >> 7) as u8]),
+        _ => overflow.extend([rest as u8 | 128, (rest >> 7) as u8 | 128, (rest >> 14) as u8]),
+    }
+    255
+}
+
 /// A part's description.
 pub fn part(len: usize, flags: u8, row: usize, rules: &[u8]) -> Vec<u8> {
     let (stride, row) = ((rules.len() - 1) as u8, (row - 1) as u16);
     [&three_bytes(usize::from(flags) << 20 | (len - 1))[..], &[stride], &row.to_le_bytes(), rules]
         .concat()
+}
+
+/// A part of one stored plane, with no prediction.
+pub fn stored_part(bytes: &[u8]) -> Vec<u8> {
+    [part(bytes.len(), 0, 1, &[0]), stored(bytes)].concat()
+}
+
+/// A part that is `len` times the same byte.
+pub fn constant_part(byte: u8, len: usize) -> Vec<u8> {
+    [part(len, 0, 1, &[0]), run(byte, len)].concat()
+}
+
+/// All that comes before a ranked part's table.
+pub fn ranked(len: usize, width: usize, entries: usize, head: &[u8], tail: &[u8]) -> Vec<u8> {
+    let header = three_bytes(usize::from(RANKED) << 20 | (len - 1));
+    let shape = (head.len() << 4 | width) as u8;
+    [&header[..], &[shape], &((entries - 1) as u16).to_le_bytes(), head, tail].concat()
+}
+
+/// The bytes of these ranks, for a table of so many entries.
+pub fn rank_bytes(ranks: &[usize], entries: usize) -> Vec<u8> {
+    let size = if entries <= 256 { 1 } else { 2 };
+    ranks.iter().flat_map(|rank| rank.to_le_bytes().into_iter().take(size)).collect()
 }
 
 /// A part whose residuals and tables are random, and so are its bytes. A rule has no role.
@@ -94,9 +232,7 @@ pub fn random_part(
             bytes.extend((0..marks.iter().map(|it| it.count_ones()).sum()).map(|_| rng.u8(..)));
         }
         let residuals: Vec<_> = (plane..len).step_by(rules.len()).map(|_| rng.u8(..)).collect();
-        if !residuals.is_empty() {
-            bytes.extend(stored(&residuals));
-        }
+        bytes.extend(stored_run(&residuals));
     }
     bytes
 }
@@ -144,6 +280,11 @@ pub fn file(original: &[u8], body: &[u8]) -> Vec<u8> {
 /// The same, for a body of parts.
 pub fn predicted(original: &[u8], body: &[u8]) -> Vec<u8> {
     Frame::new().block(LAST | PREDICTED, original, body).bytes
+}
+
+/// A frame of version 3 with one block, which has these flags besides `LAST`.
+pub fn version_3(flags: u8, original: &[u8], body: &[u8]) -> Vec<u8> {
+    Frame::of_version(3).block(LAST | flags, original, body).bytes
 }
 
 /// The blocks of one frame, each with its header.

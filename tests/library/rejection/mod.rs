@@ -1,5 +1,8 @@
 //! A small file for each rejection rule of docs/format.md, beside the nearest valid one.
 
+mod ranks;
+mod repeats;
+
 use huffpack::{Defect, Error};
 
 use crate::common::MIB;
@@ -49,7 +52,10 @@ fn not_huff() {
 #[test]
 fn unknown_version() {
     rejects(b"\x8fHUF\x00", Defect::UnknownVersion { version: 0 }, 0);
-    rejects(&[&hello(), &b"\x8fHUF\x03"[..]].concat(), Defect::UnknownVersion { version: 3 }, 24);
+    rejects(&[&hello(), &b"\x8fHUF\x04"[..]].concat(), Defect::UnknownVersion { version: 4 }, 24);
+    for version in 1..=3 {
+        accepts(&Frame::of_version(version).block(LAST, b"", b"").bytes);
+    }
 }
 
 #[test]
@@ -150,7 +156,7 @@ fn part_flags() {
 
 #[test]
 fn part_length() {
-    let zeros = |len| [part(len, 0, 1, &[0]), run(0, len)].concat();
+    let zeros = |len| constant_part(0, len);
     accepts(&predicted(&[0; 5], &[zeros(3), zeros(2)].concat()));
     let too_long = predicted(&[0; 5], &[zeros(3), zeros(3)].concat());
     rejects(&too_long, Defect::PartLength { length: 3 }, SEGMENT + 12);
@@ -189,9 +195,9 @@ fn a_part_that_is_cut_or_has_more() {
 fn what_a_later_version_may_use_says_so() {
     for defect in [
         Defect::BlockFlags { flags: 0x20 },
-        Defect::PartFlags { flags: 4 },
+        Defect::PartFlags { flags: 8 },
         Defect::PlaneRule { rule: 5 },
-        Defect::SegmentKind { kind: 4 },
+        Defect::SegmentKind { kind: 5 },
     ] {
         assert!(defect.to_string().starts_with("damaged, or needs a newer huff: "), "{defect}");
     }
