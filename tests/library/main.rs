@@ -3,6 +3,8 @@
 mod adapters;
 #[path = "../common/mod.rs"]
 mod common;
+mod costliest;
+mod crafted;
 mod damage;
 mod examples;
 mod failures;
