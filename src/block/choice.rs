@@ -9,7 +9,7 @@
 //! ```
 
 use super::body::{BodyWriter, Written};
-use crate::predict::{self, Estimate, Outlook, Part, Repeats, trace};
+use crate::predict::{self, Estimate, Layout, Outlook, Part, Repeats, trace};
 use crate::segment::Effort;
 
 /// An estimate is seldom too high by more than one part in this many. Raising it codes fewer
@@ -71,10 +71,55 @@ impl BodyWriter<'_> {
         let unranked = |writer: &mut BodyWriter| {
             writer.flat_or(std::slice::from_ref(estimate), bytes, repeats, planes)
         };
-        let Some(held) = self.best_ranks(estimate, bytes) else { return unranked(self) };
-        let rival_bits = repeats.map_or(bits, |it| it.likely_bits().min(bits));
-        let is_in_doubt = held.may_lose_to(rival_bits) || self.effort == Effort::Thorough;
-        if is_in_doubt { self.challenge(held, unranked) } else { held }
+        let unranked_bits = repeats.map_or(bits, |it| it.likely_bits().min(bits));
+        self.ranks_or(&part.layout, bytes, unranked_bits, unranked)
+    }
+
+    /// The smallest of the ways to rank `bytes`, and of what `unranked` makes of them in `layout`,
+    /// which should be about `unranked_bits`.
+    fn ranks_or(
+        &mut self,
+        layout: &Layout,
+        bytes: &[u8],
+        unranked_bits: u64,
+        unranked: impl Fn(&mut BodyWriter) -> Written,
+    ) -> Written {
+        let Some(buffer) = self.ranks.take() else { return unranked(self) };
+        let (effort, mut held, mut has_unranked) = (self.effort, None, false);
+        let promises = |bits: u64, rival_bits: u64| match effort {
+            Effort::Quick => bits + bits / RANKS_MARGIN < rival_bits,
+            Effort::Thorough => bits - bits / DOUBT < rival_bits,
+        };
+        for ranking in self.encoder.search().rankings(bytes, layout, effort) {
+            let Some(ranked) = self.encoder.rank(bytes, ranking, buffer) else { continue };
+            let lists =
+                ranked.table_and_ranks(buffer).map(|it| (self.encoder.search().estimates(it), it));
+            let bits: u64 = lists.iter().flat_map(|(parts, _)| parts).map(|it| it.bits).sum();
+            trace!("{bits:>10} bits: {ranked:?}");
+            let write = |writer: &mut BodyWriter| {
+                writer.ranked(ranked, bytes, |within| {
+                    lists.map(|(parts, bytes)| match effort {
+                        Effort::Quick => within.parts(&parts, bytes),
+                        Effort::Thorough => within.best(bytes),
+                    })
+                })
+            };
+            if held.is_none() && !promises(bits, unranked_bits) {
+                (held, has_unranked) = (Some(unranked(self)), true);
+            }
+            held = Some(match held {
+                Some(held) if promises(bits, held.bits()) => self.challenge(held, write),
+                Some(held) => held,
+                None => write(self),
+            });
+            if effort == Effort::Quick {
+                break;
+            }
+        }
+        self.ranks = Some(buffer);
+        let Some(held) = held else { return unranked(self) };
+        let is_in_doubt = held.may_lose_to(unranked_bits) || effort == Effort::Thorough;
+        if is_in_doubt && !has_unranked { self.challenge(held, unranked) } else { held }
     }
 
     /// The smaller of `bytes` as they are, with their `repeats`, and of what `arrays` makes of them
@@ -92,7 +137,7 @@ impl BodyWriter<'_> {
             // Planes keep about half of what repeats save, and now and then all of it.
             let with_all = bits * held.bits() / repeats.plain_bits;
             let is_in_doubt = match self.effort {
-                Effort::Quick => bits.midpoint(with_all) < held.bits() || held.may_lose_to(bits),
+                Effort::Quick => held.may_lose_to(bits.midpoint(with_all)),
                 Effort::Thorough => held.may_lose_to(with_all),
             };
             return if is_in_doubt { self.challenge(held, arrays) } else { held };
@@ -102,40 +147,6 @@ impl BodyWriter<'_> {
         let is_in_doubt =
             !held.is_flat() && held.may_lose_to(repeats.least_bits()) && held.may_lose_to(trial());
         if is_in_doubt { self.challenge(held, |writer| writer.flat(bytes)) } else { held }
-    }
-
-    /// The smallest of the ways to rank `bytes` that promise to beat `unranked`, if any does.
-    fn best_ranks(&mut self, unranked: &Estimate, bytes: &[u8]) -> Option<Written> {
-        let (buffer, effort, mut held) = (self.ranks.take()?, self.effort, None);
-        let bar = match effort {
-            Effort::Quick => unranked.bits - unranked.bits / RANKS_MARGIN,
-            Effort::Thorough => unranked.bits + unranked.bits / DOUBT,
-        };
-        for ranking in self.encoder.search().rankings(bytes, &unranked.part.layout, effort) {
-            buffer.clear();
-            let Some(ranked) = self.encoder.rank(bytes, ranking, buffer) else { continue };
-            let (ranks, table) =
-                buffer.split_at(buffer.len() - ranked.entries * ranked.shape.width);
-            let lists = [table, ranks].map(|bytes| (self.encoder.search().estimates(bytes), bytes));
-            let bits: u64 = lists.iter().flat_map(|(parts, _)| parts).map(|it| it.bits).sum();
-            trace!("{bits:>10} bits: {ranked:?}");
-            let code_lists = |within: &mut BodyWriter| {
-                lists.map(|(parts, bytes)| match effort {
-                    Effort::Quick => within.parts(&parts, bytes),
-                    Effort::Thorough => within.best(bytes),
-                })
-            };
-            held = match held {
-                _ if bits >= bar => held,
-                Some(held) => Some(self.challenge(held, |it| it.ranked(ranked, bytes, code_lists))),
-                None => Some(self.ranked(ranked, bytes, code_lists)),
-            };
-            if held.is_some() && effort == Effort::Quick {
-                break;
-            }
-        }
-        self.ranks = Some(buffer);
-        held
     }
 
     /// Codes `part`, and again in a simpler layout only if the result is in doubt.

@@ -63,7 +63,7 @@ impl PartEncoder {
     ) -> u64 {
         let (start, len) = (output.len(), (bytes.len() / 16).max(4 << 10).min(bytes.len()));
         let slice = &bytes[(bytes.len() - len) / 2..][..len];
-        self.runs.greedily(slice, min_match, Effort::Quick, output);
+        self.runs.greedily(slice, min_match, output);
         let size = output.len() - start;
         output.truncate(start);
         8 * size as u64 * bytes.len() as u64 / len as u64

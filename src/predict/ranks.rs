@@ -98,8 +98,8 @@ impl Ranked {
         self.shape.values(self.len).len() / self.shape.width
     }
 
-    /// Appends the ranks of the values in `bytes` to `output`, and then their table. `None` if
-    /// there are too many distinct values.
+    /// Fills `output` with the ranks of the values in `bytes`, and then their table. `None` if there
+    /// are too many distinct values.
     pub(super) fn of(
         bytes: &[u8],
         Ranking { shape, order }: Ranking,
@@ -108,6 +108,7 @@ impl Ranked {
     ) -> Option<Self> {
         let (values, width) = (&bytes[shape.values(bytes.len())], shape.width);
         let (count, most_entries) = (values.len() / width, shape.most_entries(bytes.len()));
+        output.clear();
         let ranks = &mut output.room(2 * count + most_entries * width + 8)[..2 * count];
         let mut dictionary = Dictionary::new(most_entries, count, scratch);
         match width {
@@ -133,6 +134,12 @@ impl Ranked {
         }
         output.commit(table.len() * width);
         Some(ranked)
+    }
+
+    /// Those in the `output` of [`Ranked::of`].
+    pub(crate) fn table_and_ranks(self, output: &[u8]) -> [&[u8]; 2] {
+        let (ranks, table) = output.split_at(self.count() * self.rank_len());
+        [table, ranks]
     }
 
     /// The reverse of [`Ranked::of`]: puts the value for each of `ranks` at the front of `values`.

@@ -51,50 +51,35 @@ impl RunEncoder {
         let Some(min_match) = search::min_match(kernel, run, is_noise, &mut self.table) else {
             return without_repeats(self, output);
         };
-        let greedily = |it: &mut Self, to: &mut Buffer| it.greedily(bytes, min_match, effort, to);
         let held = match effort {
-            Effort::Quick => greedily(self, output),
-            Effort::Thorough if run.is_flat() => self.optimally(bytes, output),
-            // Where bytes cost a bit or less, the optimal parser's prices are too coarse to trust.
-            Effort::Thorough => {
-                let held = self.optimally(bytes, output);
-                self.challenge(output, start, held, greedily)
-            }
+            Effort::Quick => self.greedily(bytes, min_match, output),
+            Effort::Thorough => self.optimally(bytes, output),
         };
         // Counting takes a fraction of the time of coding, and a sample less again.
         let size = output.len() - start;
         let is_gain = search::is_clear_gain(kernel, bytes, size)
             || effort == Effort::Quick && size <= least_size(kernel, bytes);
-        if is_gain { held } else { self.challenge(output, start, held, without_repeats) }
+        if is_gain {
+            return held;
+        }
+        let mut spare = self.spare.take();
+        let kept = output.keep_shorter(start, held, spare.as_mut(), |it| without_repeats(self, it));
+        self.spare = spare;
+        kept
     }
 
     pub(super) fn greedily(
         &mut self,
         bytes: &[u8],
         min_match: usize,
-        effort: Effort,
         output: &mut Buffer,
     ) -> Tally {
         let parser = &mut GreedyParser::new(self.kernel, bytes, min_match, &mut self.table);
-        self.segments.encode_repeats(bytes, parser, effort, output)
+        self.segments.encode_repeats(bytes, parser, Effort::Quick, output)
     }
 
     fn optimally(&mut self, bytes: &[u8], output: &mut Buffer) -> Tally {
         let parser = &mut OptimalParser::new(self.kernel, bytes);
         self.segments.encode_repeats(bytes, parser, Effort::Thorough, output)
-    }
-
-    /// Replaces the `output` from `start` on with what `rival` writes, if that is shorter.
-    fn challenge(
-        &mut self,
-        output: &mut Buffer,
-        start: usize,
-        held: Tally,
-        rival: impl FnOnce(&mut Self, &mut Buffer) -> Tally,
-    ) -> Tally {
-        let mut spare = self.spare.take();
-        let kept = output.keep_shorter(start, held, spare.as_mut(), |output| rival(self, output));
-        self.spare = spare;
-        kept
     }
 }

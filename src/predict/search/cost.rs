@@ -5,6 +5,10 @@ use crate::huffman::Trie;
 use crate::kernel::{Histogram, Statistics};
 use crate::segment;
 
+/// A sample understates the entropy by 0.72 bits for each value in it (Miller and Madow). Without
+/// this, many short planes would look cheaper than a few long ones. Raising it favours few.
+const BIAS_IN_HUNDREDTHS: u64 = 72;
+
 #[derive(Clone, Copy)]
 pub(super) struct Cost {
     pub(super) bits: u64,
@@ -30,27 +34,12 @@ impl Cost {
         len: usize,
     ) -> Self {
         let statistics = kernel.statistics(counts);
-        let (size, distinct) = (sample.len() as u64, u64::from(statistics.distinct));
-        // A sample understates the entropy by about 0.72 bits for each value in it (Miller and
-        // Madow), and by more where most values turn up only once or twice.
-        let mut entropy = statistics.entropy_bits
-            + (distinct - 1) * (4 * size + 3 * distinct) * 18 / (100 * size);
-        // The more of the sample its values fill, the more are left for the plane to bring.
-        let leaves = (distinct + 3 * distinct * distinct / size).min(256);
-        let mut tries = Trie::header_bits(leaves as usize) as u64;
-
-        let top = (u64::from(statistics.top) * len as u64 / size) as u32;
-        if distinct > 1
-            && segment::has_skewed_root(Statistics { total: len as u32, top, ..statistics })
-        {
-            let top = (0..=u8::MAX).zip(counts).find(|&(_, &count)| count == statistics.top);
-            entropy -=
-                gain_from_runs(sample, top.map_or(0, |(byte, _)| byte), statistics).min(entropy);
-            tries += Trie::header_bits(distinct.min(64) as usize) as u64;
-        } else if distinct > 1 {
-            entropy = entropy.max(size);
-        }
-        let coded = entropy * len as u64 / size + tries;
+        let (size, distinct) = (sample.len() as u64, statistics.distinct as usize);
+        let bias = (distinct as u64 - 1) * BIAS_IN_HUNDREDTHS / 100;
+        let nested = nested_byte(counts, statistics, len).filter(|_| distinct > 1);
+        let gain = nested.map_or(0, |top| gain_from_runs(sample, top, statistics));
+        let entropy = (statistics.entropy_bits + bias).saturating_sub(gain);
+        let coded = entropy * len as u64 / size + Trie::header_bits(distinct) as u64;
         // A sample is under 32 KiB, so 16 bits hold a count, which halves the work.
         let squares =
             counts.iter().map(|&count| i32::from(count as i16).pow(2)).sum::<i32>() as u64;
@@ -59,6 +48,13 @@ impl Cost {
             agreement: 256 * squares / size.pow(2),
         }
     }
+}
+
+/// The byte that would have a nested root, in `len` bytes like those that were counted.
+pub(super) fn nested_byte(counts: &Histogram, statistics: Statistics, len: usize) -> Option<u8> {
+    let top = (u64::from(statistics.top) * len as u64 / u64::from(statistics.total)) as u32;
+    let is_nested = segment::has_skewed_root(Statistics { total: len as u32, top, ..statistics });
+    is_nested.then(|| (0..=u8::MAX).find(|&byte| counts[usize::from(byte)] == statistics.top))?
 }
 
 /// A nested root's bitmap is coded eight bits at a time, so seven in eight are coded in the light

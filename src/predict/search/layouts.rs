@@ -4,7 +4,7 @@ use super::profile::Probes;
 use super::rules::{Judge, Proposal};
 use super::sample::{Reach, Sample, Spots};
 use super::{Estimate, Search, records, rows, text};
-use crate::kernel::{Planes, Side};
+use crate::kernel::Planes;
 use crate::predict::layout::{Layout, Part};
 use crate::segment::Effort;
 
@@ -68,8 +68,8 @@ impl Search<'_> {
             return Estimate { part: Part::flat(bytes.len()), bits: flat_bits };
         };
         let spots = Spots::over(bytes.len(), planes.stride, 1, Effort::Quick);
-        let [dealt, flat] = [planes, Planes::FLAT]
-            .map(|it| self.propose(bytes, &spots, it, Reach::None, Effort::Quick));
+        let [dealt, flat] =
+            [planes, Planes::FLAT].map(|it| self.propose(bytes, &spots, it, Reach::None));
         flat.or_better(dealt, MARGIN).for_part_of(bytes.len())
     }
 
@@ -82,9 +82,8 @@ impl Search<'_> {
         let longest = widths.iter().copied().fold(stride, usize::max);
         let row = record.max(stride * near.row).div_ceil(longest);
         let spots = Spots::over(bytes.len(), longest, row, Effort::Quick);
-        let mut propose = |stride, reach| {
-            self.propose(bytes, &spots, Planes::straight(stride), reach, Effort::Quick)
-        };
+        let mut propose =
+            |stride, reach| self.propose(bytes, &spots, Planes::straight(stride), reach);
         let wide = widths.into_iter().map(|it| propose(it, Reach::Across { row: record / it }));
         let best = wide.reduce(|best, next| best.or_better(next, STRIDE_MARGIN))?;
         let wins = best.beats(&propose(stride, Reach::of(near)), STRIDE_MARGIN);
@@ -101,9 +100,9 @@ impl Search<'_> {
         let longest = *strides.last()?;
         // Estimates can be compared only on the same bytes, since a block is seldom uniform.
         let mut spots = Spots::over(bytes.len(), longest, 1, Effort::Quick);
-        let proposals = strides.iter().map(|&stride| {
-            self.propose(bytes, &spots, Planes::straight(stride), Reach::Along, Effort::Quick)
-        });
+        let proposals = strides
+            .iter()
+            .map(|&stride| self.propose(bytes, &spots, Planes::straight(stride), Reach::Along));
         let mut best = proposals.reduce(|best, next| best.or_better(next, STRIDE_MARGIN))?;
 
         let planes = Planes::straight(best.layout.rules.len());
@@ -114,28 +113,15 @@ impl Search<'_> {
         let reach = row.map_or(Reach::Along, |row| Reach::Across { row });
         if row.is_some() || effort == Effort::Thorough {
             spots = Spots::over(bytes.len(), planes.stride, reach.row(), effort);
-            best = self.propose(bytes, &spots, planes, reach, effort);
+            best = self.propose(bytes, &spots, planes, reach);
         }
-        if effort == Effort::Thorough && planes.may_rotate() && !best.layout.is_raw() {
-            for side in Side::BOTH {
-                let rotated = Planes { rotation: Some(side), ..planes };
-                best = best.or_smaller(self.propose(bytes, &spots, rotated, reach, effort));
-            }
-        }
-        Some(Contest { best, flat: self.propose(bytes, &spots, Planes::FLAT, Reach::None, effort) })
+        Some(Contest { best, flat: self.propose(bytes, &spots, Planes::FLAT, Reach::None) })
     }
 
-    fn propose(
-        &mut self,
-        bytes: &[u8],
-        spots: &Spots,
-        planes: Planes,
-        reach: Reach,
-        effort: Effort,
-    ) -> Proposal {
+    fn propose(&mut self, bytes: &[u8], spots: &Spots, planes: Planes, reach: Reach) -> Proposal {
         let (sample, scratch) =
             Sample::take(self.kernel, bytes, spots, planes, reach, self.scratch);
-        let proposal = Judge { kernel: self.kernel, sample: &sample, effort, scratch }.propose();
+        let proposal = Judge { kernel: self.kernel, sample: &sample, scratch }.propose();
         trace!("{:>10} bits: {}", proposal.bits, proposal.layout);
         proposal
     }

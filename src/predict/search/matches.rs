@@ -8,13 +8,12 @@ use std::cell::LazyCell;
 use std::ops::Range;
 
 use super::Repeats;
-use super::cost::Cost;
+use super::cost::{Cost, nested_byte};
 use crate::Kernel;
 use crate::buffer::Buffer;
-use crate::kernel::{Histogram, Statistics, log2_sixteenths};
+use crate::kernel::{Histogram, log2_sixteenths};
 use crate::predict::spread;
 use crate::repeats::{POSITION_BITS, common_prefix, common_suffix, hash};
-use crate::segment::has_skewed_root;
 
 /// A shorter run cannot pay for the headers of the streams.
 const MIN_LEN: usize = 64;
@@ -64,7 +63,7 @@ pub(super) fn glance(
     table.fill(0);
     let mut table = Landmarks { slots: table.as_chunks_mut().0, run };
     let prices = LazyCell::new(|| ByteCosts::of(kernel, &counts, run.len()));
-    let (mut entered, mut saved) = (0, 0);
+    let (mut entered, mut saved, mut has_matches) = (0, 0, false);
     for window in windows {
         entered = table.enter(entered..window.start, step);
         let mut from = window.start;
@@ -77,10 +76,16 @@ pub(super) fn glance(
             // The window has its share of that.
             saved += saving * (end.min(window.end) - start.max(from)) as u64 / (end - start) as u64;
             from = end.min(window.end);
+            has_matches |= end - start >= KEY_LEN;
         }
     }
     let saved_bits = saved * run.len() as u64 / (16 * sample.len() as u64);
-    Some(Repeats { plain_bits, saved_bits: saved_bits.min(plain_bits), len: run.len() })
+    Some(Repeats {
+        plain_bits,
+        saved_bits: saved_bits.min(plain_bits),
+        has_matches,
+        len: run.len(),
+    })
 }
 
 /// The hash table. Above each position lie more bits of its hash, which spare most looks at the run.
@@ -133,10 +138,7 @@ impl ByteCosts {
         let statistics = kernel.statistics(counts);
         let whole = log2_sixteenths(statistics.total);
         let by_byte = counts.map(|count| (whole - log2_sixteenths(count.max(1))) as u8);
-        let top = (u64::from(statistics.top) * len as u64 / u64::from(statistics.total)) as u32;
-        let is_nested = has_skewed_root(Statistics { total: len as u32, top, ..statistics });
-        let top = (0..=u8::MAX).find(|&byte| counts[usize::from(byte)] == statistics.top);
-        Self { by_byte, nested: top.filter(|_| is_nested) }
+        Self { by_byte, nested: nested_byte(counts, statistics, len) }
     }
 
     fn total(&self, bytes: &[u8]) -> u64 {

@@ -17,6 +17,11 @@ const MAX_LAG: usize = LAG_GROUP;
 /// Fewer records cannot pay for a trie in each plane.
 const MIN_RECORDS: usize = 64;
 
+/// A lag must stand out by so many standard deviations of noise, since other data strays further
+/// than noise does. Raising it misses records with few regular bytes, and lowering it has strides
+/// tried on programs.
+const CLEAR: i32 = 10;
+
 /// The distances of a few bytes in a row from those before them.
 pub(super) struct Probe {
     pub(super) position: usize,
@@ -123,13 +128,10 @@ impl Profile {
         let mut strides = Vec::from_iter(self.period(longest));
         if let Some(stride) = self.nearest(longest) {
             strides.push(stride);
-            strides.extend(self.is_clear(1).then_some(1));
-            // A fraction of a record is no rival if it is far less near, unless records are few.
+            // A fraction of a record is no rival if it is far less near.
             let is_fraction =
                 |lag| stride.is_multiple_of(lag) && self.at(lag) < self.at(stride) / 2;
-            strides.retain(|&lag| !is_fraction(lag) || len / stride < 8 * MIN_RECORDS);
-            // Two channels that are much alike pass for one.
-            strides.extend((is_thorough && stride <= 8).then_some(2 * stride));
+            strides.retain(|&lag| !is_fraction(lag));
         }
         if strides.is_empty() {
             strides.extend(self.faint(longest));
@@ -142,7 +144,7 @@ impl Profile {
     }
 
     fn is_clear(&self, lag: usize) -> bool {
-        self.at(lag) > 10 * self.chance
+        self.at(lag) > CLEAR * self.chance
     }
 
     /// The nearest lag, or a divisor of it that is as near but for chance: the multiples of a
@@ -160,7 +162,7 @@ impl Profile {
         // The average over n multiples strays by the root of n less.
         let clarity = |lag: usize| self.comb(lag) * (64 * (MAX_LAG / lag) as i32).isqrt() / 8;
         let lag = (9..=longest.min(MAX_LAG / 2)).max_by_key(|&lag| clarity(lag))?;
-        (clarity(lag) > 8 * self.chance).then_some(lag)
+        (clarity(lag) > CLEAR * self.chance).then_some(lag)
     }
 
     /// The longest of the usual sizes of numbers and pixels whose multiples are clearly nearer

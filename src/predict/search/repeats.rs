@@ -18,6 +18,10 @@ const THOROUGH_SHARE: u64 = 256;
 /// loses 1%.
 const USUAL_MIN_MATCH: usize = 6;
 
+/// Up to this length, the windows of a glance are too short to judge a file of mixed contents,
+/// such as a small program. Raising it has more sparse arrays parsed in vain.
+const SHORT_RUN: usize = 256 << 10;
+
 /// What a glance at a run has seen.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Repeats {
@@ -25,6 +29,8 @@ pub(crate) struct Repeats {
     pub(crate) plain_bits: u64,
     /// What the matches that were seen save of that.
     pub(super) saved_bits: u64,
+    /// Whether any were seen, even if they save nothing.
+    pub(super) has_matches: bool,
     pub(super) len: usize,
 }
 
@@ -69,7 +75,7 @@ impl Repeats {
 impl Search<'_> {
     /// What repeats should save of `bytes` as they are, if a glance sees any.
     pub(crate) fn repeats(&mut self, bytes: &[u8]) -> Option<Repeats> {
-        let glance = || glance(self.kernel, bytes, 0, &mut self.scratch.sample);
+        let glance = || glance_at_flat(self.kernel, bytes, &mut self.scratch.sample);
         let repeats = self.stages.repeats.then(glance)?.filter(|it| it.saved_bits > 0)?;
         trace!(
             "{:>10} bits: {} bytes as they are, with repeats",
@@ -100,6 +106,13 @@ impl Search<'_> {
     }
 }
 
+/// In short bytes as they are, any match is taken as a sign of many.
+fn glance_at_flat(kernel: Kernel, bytes: &[u8], scratch: &mut Buffer) -> Option<Repeats> {
+    let seen = glance(kernel, bytes, 0, scratch)?;
+    let least = if seen.has_matches && bytes.len() <= SHORT_RUN { seen.plain_bits / 24 } else { 0 };
+    Some(Repeats { saved_bits: seen.saved_bits.max(least), ..seen })
+}
+
 /// The shortest match to look for in `run`, if it is worth parsing at all.
 pub(in crate::predict) fn min_match(
     kernel: Kernel,
@@ -110,7 +123,7 @@ pub(in crate::predict) fn min_match(
     let outlook = run.outlook.filter(|it| it.has_repeats || !(is_noise || run.is_raw))?;
     let share = |quick| if run.effort == Effort::Quick { quick } else { THOROUGH_SHARE };
     if run.is_flat() {
-        let repeats = glance(kernel, run.bytes, 0, scratch)?;
+        let repeats = glance_at_flat(kernel, run.bytes, scratch)?;
         if text::is_text(run.bytes) {
             return Some(repeats.min_match().min(USUAL_MIN_MATCH));
         }

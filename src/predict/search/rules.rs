@@ -13,10 +13,23 @@ use crate::buffer::Buffer;
 use crate::kernel::{NOISE_MAGNITUDE, Planes, Side};
 use crate::predict::layout::{Lags, Layout, Part, Role, Rule};
 use crate::predict::residuals::Predictor;
-use crate::segment::Effort;
 
-/// Each step up in a rule's work must save one part in this many.
+/// A rule that takes more work must save one part in this many, since a sample's estimate strays
+/// by about that much. Raising it lets in slower rules that gain only by chance.
 const MARGIN: u64 = 64;
+
+/// A plane may guide the search for rows even if its deltas cost one part in this many more than
+/// its bytes, as runs do. Raising it misses the rows of flat pictures, and lowering it has rows
+/// looked for in independent numbers.
+const GUIDE_SLACK: u64 = 16;
+
+/// A rotation saves under a bit for each number, so it is tried only where prediction saves less
+/// than one part in this many. Raising it skips the rotation for more arrays of floats.
+const ROTATION_SLACK: u64 = 16;
+
+/// Residuals whose magnitude is within this of that of noise are not worth counting. Raising it
+/// saves time on low bytes, and misses deltas that gain a fraction of a bit.
+const NOISE_SLACK: u64 = 2;
 
 /// A layout, and what it should come to.
 pub(super) struct Proposal {
@@ -72,7 +85,7 @@ impl Basics {
     fn guidance(&self) -> u64 {
         let (raw, delta) =
             (self.raw.cost.bits, self.delta.map_or(u64::MAX, |delta| delta.cost.bits));
-        (raw + raw / 16).saturating_sub(delta).min(delta)
+        (raw + raw / GUIDE_SLACK).saturating_sub(delta).min(delta)
     }
 }
 
@@ -87,7 +100,6 @@ struct Choices {
 pub(super) struct Judge<'a> {
     pub(super) kernel: Kernel,
     pub(super) sample: &'a Sample<'a>,
-    pub(super) effort: Effort,
     pub(super) scratch: &'a mut Buffer,
 }
 
@@ -108,12 +120,11 @@ impl Judge<'_> {
             _ => &[Lags::None, Lags::One, Lags::OneTwice],
         };
         let choices: Vec<_> = (0..).zip(&basics).map(|(i, it)| self.choices(i, it, lags)).collect();
-        let sides = Side::BOTH.into_iter().filter(|&it| planes.rotation.is_none_or(|s| s == it));
+        let sides = Side::BOTH.into_iter();
         let best = sides.map(|side| self.combine(&choices, side)).reduce(Proposal::or_smaller);
         let mut best = best.expect("there is a side");
 
-        // A rotation gains too little to matter where prediction gains much.
-        if planes.may_rotate() && raw_bits < best.bits + best.bits / 16 {
+        if planes.may_rotate() && raw_bits < best.bits + best.bits / ROTATION_SLACK {
             best = Side::BOTH
                 .into_iter()
                 .map(|side| self.rotated(&basics, side))
@@ -141,7 +152,7 @@ impl Judge<'_> {
         let smallest = self.smallest(with(Role::None, 1), plane, plane, basics.delta, &mut limit);
         let alone = basics.raw.or_better(basics.delta).or_better(smallest);
         let by_side = Side::BOTH.map(|side| {
-            if sample.planes.stride == 1 || sample.planes.rotation.is_some_and(|it| it != side) {
+            if sample.planes.stride == 1 {
                 return alone;
             }
             let (neighbour, mut limit) = (&sample.beside(index, side), limit - limit / MARGIN);
@@ -170,7 +181,7 @@ impl Judge<'_> {
         let layout = Layout {
             rules: chosen.iter().map(|choice| choice.rule).collect(),
             side,
-            rotated: self.sample.planes.rotation.is_some(),
+            rotated: false,
             row: if has_rows { self.sample.reach.row() } else { 1 },
         };
         Proposal { layout, bits: chosen.iter().map(|choice| choice.cost.bits).sum(), guide: None }
@@ -211,21 +222,15 @@ impl Judge<'_> {
         let ranked = rules.map(|rule| (self.magnitude(rule, plane, neighbour), rule));
         let ranked: ArrayVec<_, { 2 * Lags::ALL.len() }> = ranked.collect();
         let (least, leader) = *ranked.iter().min_by_key(|(magnitude, _)| magnitude)?;
-        let slack = match self.effort {
-            Effort::Quick => 0,
-            Effort::Thorough => least / 4 + self.sample.len as u64,
-        };
-        if least >= *limit + slack {
+        if least >= *limit {
             return None;
         }
-        *limit = least.min(*limit);
+        *limit = least;
         // A steady rise leaves residuals that are all alike and yet not small. So the plain
         // delta is counted too, wherever a second one seems to do better.
         let is_second = matches!(leader.lags, Lags::OneTwice | Lags::OneAndRow);
         let plain = is_second.then_some(Rule { lags: Lags::One, ..leader });
-        let finalists = ranked.iter().filter(|&&(magnitude, rule)| {
-            rule == leader || Some(rule) == plain || magnitude < least + slack
-        });
+        let finalists = ranked.iter().filter(|&&(_, rule)| rule == leader || Some(rule) == plain);
         let count = |&(_, rule): &(u64, Rule)| {
             counted
                 .filter(|it| it.rule == rule)
@@ -234,9 +239,9 @@ impl Judge<'_> {
         finalists.map(count).min_by_key(|choice| choice.cost.bits)
     }
 
-    /// Residuals of this magnitude are not worth counting.
+    /// The magnitude from which residuals count as noise.
     fn noise(&self) -> u64 {
-        (NOISE_MAGNITUDE - 2) * self.sample.len as u64
+        (NOISE_MAGNITUDE - NOISE_SLACK) * self.sample.len as u64
     }
 
     fn magnitude(&mut self, rule: Rule, plane: &SampledPlane, neighbour: &SampledPlane) -> u64 {

@@ -93,29 +93,40 @@ impl<'a> Draw<'a> {
     fn ranking(&self, width: usize, layout: &Layout, effort: Effort) -> Option<Ranking> {
         let (bytes, shapes) = (self.bytes, self.alignments(width));
         let larger = (!shapes.is_empty()).then(|| Self::of(bytes, 2 * self.positions.len()))?;
-        let mut options = ArrayVec::<_, 16>::new();
+        let mut readings = ArrayVec::<Reading, 16>::new();
         for shape in shapes {
             let census = Census::of(larger.values(shape));
             if census.estimate().is_some_and(|values| values <= shape.most_entries(bytes.len())) {
-                let has_gaps =
-                    larger.has_gaps(shape, &census).map(|it| it || effort == Effort::Thorough);
-                trace!("  {shape:?} has few values. Gaps, by side: {has_gaps:?}");
-                options.extend(Side::BOTH.map(|side| (shape, side, has_gaps[side as usize])));
+                readings.extend(larger.readings(shape, &census));
             }
+        }
+        if effort == Effort::Thorough {
+            readings.iter_mut().for_each(|reading| reading.has_gaps = true);
         }
         // Most arrays are dense, and leave here. Read from the wrong end they would look sparse.
         let has_side = layout.rotated || layout.rules.iter().any(|rule| rule.role == Role::Carry);
-        let passes = |&(_, side, has_gaps): &_| has_gaps || has_side && side != layout.side;
-        options.chunks(2).find(|sides| sides.iter().all(passes))?;
+        let passes = |it: &Reading| it.has_gaps || has_side && it.side != layout.side;
+        readings.chunks(2).find(|both_sides| both_sides.iter().all(passes))?;
+
         let lag = (layout.rules.len() * layout.row).next_multiple_of(width);
-        let rough = |shape, side, number| roughness(bytes, shape, Order { side, number }, lag);
-        let (shape, side, has_gaps) =
-            options.into_iter().min_by_key(|&(shape, side, has_gaps)| {
-                rough(shape, side, Number::Float) * if has_gaps { 8 } else { 7 }
-            })?;
+        let rough = |Reading { shape, side, .. }, number| {
+            roughness(bytes, shape, Order { side, number }, lag)
+        };
+        let scored: ArrayVec<_, 16> =
+            readings.into_iter().map(|it| (rough(it, Number::Float), it)).collect();
+        let least = scored.iter().map(|&(roughness, _)| roughness).min()?;
+        // Among those that are about as smooth, a dense one explains the values best. And a byte
+        // that hardly varies belongs at the top, where it costs least if it does.
+        let smooth = scored.into_iter().filter(|&(roughness, _)| roughness <= least + least / 8);
+        let (_, reading) = smooth.min_by_key(|&(roughness, it)| {
+            (it.has_gaps, it.distinct, !it.has_varying_low_byte, roughness)
+        })?;
+        trace!("  there are few values, best read as {reading:?}");
         let numbers = [Number::Float, Number::Signed, Number::Unsigned];
-        let number = has_gaps.then(|| numbers.into_iter().min_by_key(|&it| rough(shape, side, it)));
-        Some(Ranking { shape, order: Order { side, number: number?? } })
+        let number = reading
+            .has_gaps
+            .then(|| numbers.into_iter().min_by_key(|&it| rough(reading, it)))??;
+        Some(Ranking { shape: reading.shape, order: Order { side: reading.side, number } })
     }
 
     /// Those that have about the fewest distinct values, unless none is seen twice. A constant
@@ -128,10 +139,12 @@ impl<'a> Draw<'a> {
         counted.into_iter().filter(|&(_, distinct)| distinct <= most).map(|it| it.0).collect()
     }
 
-    /// By side, whether there are gaps between the values. Ranks close gaps, so they do nothing
-    /// for whole numbers that have none. There a value's successor turns up as often as the value
-    /// does again, or twice as often if it is rare.
-    fn has_gaps(&self, shape: Shape, census: &Census) -> [bool; 2] {
+    /// The values in `census`, read from either side.
+    ///
+    /// Where there are no gaps, a value's successor turns up as often as the value does again, or
+    /// twice as often if it is rare. Under five eighths of that counts as gaps: a larger share
+    /// has tables built in vain for sound, and a smaller one misses whole numbers kept as floats.
+    fn readings(&self, shape: Shape, census: &Census) -> [Reading; 2] {
         let first = value_at(self.bytes, shape, self.positions[0]);
         let varying = self.values(shape).fold(0, |bits, value| bits | value ^ first);
         let [little, big] = [varying, varying.swap_bytes()].map(|it| it & it.wrapping_neg());
@@ -143,8 +156,26 @@ impl<'a> Draw<'a> {
             successors =
                 from_fn(|i| successors[i] + usize::from(is_new & census.contains(next[i])));
         }
-        successors.map(|count| 2 * count < census.repeated() + census.twice())
+        let low_bytes = [varying as u8, (varying >> (8 * (shape.width - 1))) as u8];
+        Side::BOTH.map(|side| Reading {
+            shape,
+            side,
+            distinct: census.distinct(),
+            has_gaps: 8 * successors[side as usize] < 5 * (census.repeated() + census.twice()),
+            has_varying_low_byte: low_bytes[side as usize] != 0,
+        })
     }
+}
+
+/// An alignment and a byte order, and what the values look like in them.
+#[derive(Clone, Copy, Debug)]
+struct Reading {
+    shape: Shape,
+    side: Side,
+    distinct: usize,
+    /// Ranks close the gaps between values, so they do nothing for whole numbers that have none.
+    has_gaps: bool,
+    has_varying_low_byte: bool,
 }
 
 /// How far apart the ranks of values lie that are `lag` bytes apart, on a logarithmic scale.
