@@ -40,6 +40,8 @@ mod recover;
 mod repeats;
 mod segment;
 mod stream;
+#[cfg(test)]
+mod testing;
 mod version;
 
 pub use block::Mode;

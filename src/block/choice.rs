@@ -43,7 +43,11 @@ impl BodyWriter<'_> {
                 return writer.flat(bytes);
             }
             let parts = predict::best_estimates(writer.encoder, bytes, writer.output);
-            writer.parts(&parts, bytes)
+            let held = writer.parts(&parts, bytes);
+            // The trials had long segments, and bytes as they are gain most by short ones.
+            let is_sure =
+                held.is_flat() || writer.encoder.search().is_clear_gain(bytes, held.size());
+            if is_sure { held } else { writer.challenge(held, |it| it.flat(bytes)) }
         })
     }
 

@@ -51,3 +51,31 @@ impl Subtree {
         Self::Leaf(leaves.split_off_first().expect("every subtree has a leaf").byte)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::huffman::{Frequencies, Tree};
+
+    fn trie_of(input: &[u8]) -> Trie {
+        Tree::build(&Frequencies::of(input)).unwrap().trie()
+    }
+
+    #[test]
+    fn dead_there_and_back() {
+        // A is 0, B 10, C 110, D 1110 and E 1111.
+        let trie = trie_of(b"AAAAAABBBBCCDE");
+        let bits = trie.encode(b"DEAD").unwrap();
+        assert_eq!(format!("{bits:b}"), "[11101111, 01110]");
+        assert_eq!(trie.decode(&bits, 4).unwrap(), b"DEAD");
+        assert_eq!(trie.decode(&bits[..12], 4), None);
+        assert_eq!(trie.encode(b"FACE"), None);
+    }
+
+    #[test]
+    fn a_lone_byte_takes_no_bits() {
+        let trie = trie_of(b"A");
+        assert_eq!(trie.encode(b"AAA").unwrap().len(), 0);
+        assert_eq!(trie.decode(&Bits::new(), 3).unwrap(), b"AAA");
+    }
+}

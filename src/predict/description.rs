@@ -85,3 +85,34 @@ impl Description {
         Ok(Self::Planes(Part { len, layout }))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::predict::layout::Lags;
+
+    fn read(bytes: &[u8]) -> Result<Description, Defect> {
+        Description::read(&mut Body::new(bytes, 0, Version::LATEST), 100)
+    }
+
+    #[test]
+    fn the_specification_s_examples() {
+        let rules = [Role::None, Role::Carry].map(|role| Rule { lags: Lags::One, role });
+        let layout = Layout {
+            rules: rules.into_iter().collect(),
+            side: Side::Before,
+            rotated: false,
+            row: 1,
+        };
+        let (part, mut output) = (Part { len: 8, layout }, Buffer::default());
+        part.write(&mut output);
+        assert_eq!(output[..], [7, 0, 0, 1, 0, 0, 0x01, 0x11]);
+        assert_eq!(read(&output), Ok(Description::Planes(part)));
+
+        let ranked = Ranked { len: 9, shape: Shape { width: 2, head: 1 }, entries: 2 };
+        output.clear();
+        ranked.write(&[7; 9], &mut output);
+        assert_eq!(output[..], [8, 0, 0x40, 0x12, 1, 0, 7]);
+        assert_eq!(read(&output), Ok(Description::Ranks(ranked)));
+    }
+}

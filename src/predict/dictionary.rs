@@ -75,3 +75,28 @@ impl<'a> Dictionary<'a> {
         self.values[usize::from(number)]
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn numbers(values: &[u64]) -> Option<Vec<u8>> {
+        let bytes: Vec<_> = values.iter().flat_map(|value| value.to_le_bytes()).collect();
+        let (mut numbers, scratch) = (vec![0; 2 * values.len()], &mut Buffer::default());
+        Dictionary::new(1000, values.len(), scratch).number_all::<8>(&bytes, &mut numbers)?;
+        Some(numbers)
+    }
+
+    #[test]
+    fn numbers_go_by_first_appearance() {
+        assert_eq!(numbers(&[70, 0, 70, 5, 0]).unwrap(), [1, 0, 2, 0, 1, 0, 3, 0, 2, 0]);
+    }
+
+    #[test]
+    fn values_that_collide_are_given_up_on() {
+        let collide = |value: &u64| hash(&value.to_le_bytes(), 8) >> 47 & 2047 == 0;
+        let colliding: Vec<_> = (0..).filter(collide).take(300).collect();
+        assert_eq!(numbers(&colliding.repeat(3)), None);
+        assert!(numbers(&Vec::from_iter(0..300).repeat(3)).is_some());
+    }
+}

@@ -156,3 +156,18 @@ impl fmt::Display for Layout {
         rules.iter().try_for_each(|rule| write!(formatter, " {:?}/{:?}", rule.lags, rule.role))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_plane_comes_after_its_neighbour_s() {
+        let carry = Rule { lags: Lags::One, role: Role::Carry };
+        let rules: PerPlane<_> = [carry, Rule::RAW, carry, carry].into_iter().collect();
+        let order = |side| {
+            Vec::from_iter(Layout { rules: rules.clone(), side, rotated: false, row: 1 }.order())
+        };
+        assert_eq!(Side::BOTH.map(order), [[1, 2, 3, 0], [1, 0, 3, 2]]);
+    }
+}

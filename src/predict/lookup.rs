@@ -109,3 +109,20 @@ fn for_sample(plane: &[u8], keys: &impl Signal, len: usize, mut visit: impl FnMu
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::predict::residuals::Plane;
+    use crate::version::Version;
+
+    #[test]
+    fn the_most_frequent_byte_for_each_key_is_written_and_read() {
+        let (keys, plane) = ([0, 1, 9, 1, 9, 1], [0, 70, 5, 70, 5, 71]);
+        let table = table_for(&plane, &Plane::whole(&keys), Effort::Quick);
+        let mut output = Buffer::default();
+        write_table(&table, &mut output);
+        assert_eq!(output[..], [&[0b10, 0b10][..], &[0; 30], &[70, 5]].concat());
+        assert_eq!(read_table(&mut Body::new(&output, 0, Version::LATEST)), Ok(table));
+    }
+}

@@ -84,3 +84,10 @@ fn spread(range: Range<usize>, count: usize) -> impl Iterator<Item = usize> + Cl
         range.start + (((index << 16 | u64::from(within)) * cell) >> 24) as usize
     })
 }
+
+/// Lends `work` a search with every stage.
+#[cfg(test)]
+fn with_search<T>(work: impl FnOnce(&mut search::Search) -> T) -> T {
+    let stages = Stages { repeats: true, ranks: true, lines: true };
+    work(&mut PartEncoder::new(Kernel::detect(), stages).search())
+}

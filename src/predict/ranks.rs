@@ -172,3 +172,53 @@ fn look_up<const WIDTH: usize, const RANK: usize>(
     }
     Ok(())
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const FLOATS: Ranking = Ranking {
+        shape: Shape { width: 4, head: 0 },
+        order: Order { side: Side::Before, number: Number::Float },
+    };
+
+    fn floats(numbers: &[f32]) -> Vec<u8> {
+        numbers.iter().flat_map(|number| number.to_le_bytes()).collect()
+    }
+
+    #[test]
+    fn there_and_back() {
+        let nan = f32::from_bits(0x7fc0_1234);
+        let bytes = floats(&[0.75, -0.0, nan, -2.5, 0.0]).repeat(3);
+        let mut output = Buffer::default();
+        let ranked = Ranked::of(&bytes, FLOATS, &mut Buffer::default(), &mut output).unwrap();
+        let [table, ranks] = ranked.table_and_ranks(&output);
+        assert_eq!(table, floats(&[-2.5, -0.0, 0.0, 0.75, nan]));
+        assert_eq!(ranks, [3, 1, 4, 0, 2].repeat(3));
+        let mut restored = vec![0; bytes.len()];
+        assert_eq!(ranked.restore(table, ranks, &mut restored), Ok(()));
+        assert_eq!(restored, bytes);
+    }
+
+    #[test]
+    fn over_a_third_of_distinct_values_are_too_many() {
+        let bytes = floats(&[1.0, 2.0, 1.0, 2.0, 1.0]);
+        assert_eq!(
+            Ranked::of(&bytes, FLOATS, &mut Buffer::default(), &mut Buffer::default()),
+            None
+        );
+    }
+
+    #[test]
+    fn each_order() {
+        let sorted = |side, number| {
+            let mut values = [0x0001, 0x0100, 0x8001, 0x8002];
+            values.sort_by_key(|&value| Order { side, number }.key(value, 2));
+            values
+        };
+        assert_eq!(sorted(Side::Before, Number::Unsigned), [0x0001, 0x0100, 0x8001, 0x8002]);
+        assert_eq!(sorted(Side::Before, Number::Signed), [0x8001, 0x8002, 0x0001, 0x0100]);
+        assert_eq!(sorted(Side::Before, Number::Float), [0x8002, 0x8001, 0x0001, 0x0100]);
+        assert_eq!(sorted(Side::After, Number::Unsigned), [0x0100, 0x0001, 0x8001, 0x8002]);
+    }
+}

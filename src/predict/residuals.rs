@@ -119,3 +119,39 @@ fn in_stretches(bytes: &mut [u8], mut work: impl FnMut(usize, &mut [u8]) -> usiz
         record += work(record, &mut bytes[record..]);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The residuals of `plane`, which must turn back into it.
+    fn residuals(lags: Lags, role: Role, plane: &[u8], neighbour: &[u8]) -> Vec<i8> {
+        let (rule, table) = (Rule { lags, role }, &std::array::from_fn(|key| 10 * (key % 4) as u8));
+        let neighbour = &Plane::whole(neighbour);
+        let predictor = Predictor { kernel: Kernel::detect(), rule, row: 3, neighbour, table };
+        let mut bytes = vec![0; plane.len()];
+        predictor.predict(&Plane::whole(plane), &mut bytes);
+        let residuals = bytes.iter().map(|&byte| byte as i8).collect();
+        predictor.restore(&mut bytes);
+        assert_eq!(bytes, plane);
+        residuals
+    }
+
+    #[test]
+    fn each_delta() {
+        // Two rows of three.
+        let delta = |lags| residuals(lags, Role::None, &[10, 12, 14, 11, 13, 16], &[]);
+        assert_eq!(delta(Lags::One), [10, 2, 2, -3, 2, 3]);
+        assert_eq!(delta(Lags::OneTwice), [10, -8, 0, -5, 5, 1]);
+        assert_eq!(delta(Lags::Row), [10, 12, 14, 1, 1, 2]);
+        assert_eq!(delta(Lags::OneAndRow), [10, 2, 2, -13, 0, 1]);
+    }
+
+    #[test]
+    fn each_role() {
+        // The high and the low bytes of 100, 200 and 260.
+        assert_eq!(residuals(Lags::One, Role::Carry, &[0, 0, 1], &[100, 200, 4]), [0, 0, 0]);
+        assert_eq!(residuals(Lags::One, Role::Subtract, &[50, 57, 61], &[20, 27, 30]), [30, 0, 1]);
+        assert_eq!(residuals(Lags::None, Role::Lookup, &[30, 10, 21], &[3, 1, 2]), [0, 0, 1]);
+    }
+}

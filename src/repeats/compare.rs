@@ -58,3 +58,21 @@ pub(super) fn end_of_match(
     }
     end + common_prefix(&run[end..], &run[end - distance..])
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn common_ends() {
+        let [a, b] = [b"to be or not to be, that is", b"to be or not to see, that's"];
+        assert_eq!((common_prefix(a, b), common_suffix(a, b)), (16, 1));
+        assert_eq!((common_prefix(a, &a[..11]), common_suffix(a, &a[7..])), (11, 20));
+    }
+
+    #[test]
+    fn a_hash_sees_only_its_key() {
+        assert_eq!(hash(b"abcdefgh", 6), hash(b"abcdefxy", 6));
+        assert_ne!(hash(b"abcdefgh", 7), hash(b"abcdefxy", 7));
+    }
+}

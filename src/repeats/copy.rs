@@ -182,3 +182,23 @@ fn copy_piece<const PIECE: usize>(run: &mut [u8], from: usize, to: usize) {
     let piece: [u8; PIECE] = run[from..from + PIECE].try_into().expect("a piece");
     run[to..to + PIECE].copy_from_slice(&piece);
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn literals_a_match_that_repeats_itself_and_a_recent_distance() {
+        let streams: Streams<&[u8]> = Streams {
+            literals: b"ab-!",
+            literal_counts: &[2, 1],
+            lengths: &[2, 0],
+            codes: &[2, 0],
+            lows: &[2],
+            ..Streams::default()
+        };
+        let mut run = [0; 12];
+        assert_eq!(expand(Kernel::detect(), streams, &mut run, 0), (12, Ok(())));
+        assert_eq!(&run, b"abababa-a-a!");
+    }
+}

@@ -152,3 +152,39 @@ pub(super) fn write_count(count: u32, overflow: &mut Buffer) -> u8 {
     }
     count as u8
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn distances_there_and_back() {
+        let recent = Recent([500, 70_000]);
+        for (distance, code) in
+            [(500, 0), (70_000, 1), (13, 2), (60_927, 239), (60_928, 240), (0xf_ffff, 255)]
+        {
+            let [low, middle, ..] = u32::to_le_bytes(distance);
+            assert_eq!(recent.code_for(distance), code);
+            assert_eq!(recent.distance_for(code, middle, low), distance);
+        }
+        assert_eq!(
+            [500, 70_000, 9].map(|it| recent.then(it).0),
+            [[500, 70_000], [70_000, 500], [9, 500]]
+        );
+        assert_eq!(distances_in(&[0, 1, 2, 239, 240, 255]), (4, 2));
+    }
+
+    #[test]
+    fn counts_there_and_back() {
+        for (count, byte, rest) in [
+            (254, 254, &[][..]),
+            (255, 255, &[0]),
+            (255 + 128, 255, &[0x80, 1]),
+            (255 + (200 << 14), 255, &[0x80, 0x80, 200]),
+        ] {
+            let mut overflow = Buffer::default();
+            assert_eq!((write_count(count, &mut overflow), &overflow[..]), (byte, rest));
+            assert_eq!(read_count(byte, &mut &overflow[..]), Ok(count as usize));
+        }
+    }
+}

@@ -28,6 +28,10 @@ const RESUME_BONUS: u32 = 3;
 /// After every 2⁶ literals in a row the turns lie a byte further apart, to hurry through noise.
 const PATIENCE_BITS: u32 = 6;
 
+/// At this spacing they start over. Wider turns would miss a second copy of the noise, and so
+/// might turns that all lie equally far apart.
+const MAX_HURRY: usize = 128;
+
 /// The most matches, and about the most bytes, in one [`Parser::advance`].
 const BATCH: usize = 256;
 const STRETCH: usize = 32 << 10;
@@ -133,7 +137,7 @@ impl<'a> GreedyParser<'a> {
             });
             let new = a.max(b).max(c.max(d));
             if new < least_new && resumed < least_resumed {
-                position += pace + ((position - anchor) >> PATIENCE_BITS);
+                position += pace + ((position - anchor) >> PATIENCE_BITS) % MAX_HURRY;
                 continue;
             }
             let rival = resumed.lengthened(RESUME_BONUS).max(least_new);
@@ -197,4 +201,33 @@ fn start_of_match(run: &[u8], anchor: usize, start: usize, distance: usize) -> u
         }
     }
     start - common_suffix(&run[anchor..start], &run[..source])
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::repeats::matches_of;
+
+    /// No match starts in the last bytes, so some follow that repeat nothing.
+    fn parse(text: &str, min_match: usize) -> Vec<[u32; 3]> {
+        let run = [text.as_bytes(), &Vec::from_iter(128..255)].concat();
+        let scratch = &mut Buffer::default();
+        matches_of(GreedyParser::new(Kernel::detect(), &run, min_match, scratch), run.len())
+    }
+
+    #[test]
+    fn a_match_must_be_long_enough() {
+        assert_eq!(parse("to be or not to be", 5), [[13, 5, 13]]);
+        assert_eq!(parse("to be or not to be", 6), [[0; 3]; 0]);
+    }
+
+    #[test]
+    fn a_short_period_is_one_long_match() {
+        assert_eq!(parse(&"abc".repeat(100), 6), [[3, 297, 3]]);
+    }
+
+    #[test]
+    fn the_last_distance_resumes_after_a_changed_field() {
+        assert_eq!(parse("[time=17 ok];[time=18 ok]", 6), [[13, 7, 13], [1, 4, 13]]);
+    }
 }

@@ -81,3 +81,16 @@ impl<'a> History<'a> {
             .map(|hash| ((hash >> 44) as usize & mask, ((hash >> 32) as u32) << POSITION_BITS))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_long_key_remembers_what_a_short_one_forgets() {
+        let run = b"_the quick brown fox, the a the b the c the d the e, the quick brown fox";
+        let sources = History::new(run).sources(53);
+        assert_eq!(sources[..WAYS], [46, 40, 34, 28]);
+        assert_eq!([sources[WAYS], sources[2 * WAYS]], [1, 1]);
+    }
+}

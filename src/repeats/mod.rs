@@ -48,3 +48,18 @@ pub(crate) trait Parser {
     /// Says that a segment ends at `position`, so that the next match's literals count from there.
     fn restart(&mut self, position: usize);
 }
+
+/// All that `parser` finds in a run of `len` bytes, each as its literals, length and distance.
+#[cfg(test)]
+fn matches_of(mut parser: impl Parser, len: usize) -> Vec<[u32; 3]> {
+    let mut all = Vec::new();
+    parser.restart(0);
+    loop {
+        let mut matches = Vec::new();
+        let position = parser.advance(&mut matches);
+        all.extend(matches.iter().map(|found| [found.literals, found.len, found.distance]));
+        if position == len {
+            return all;
+        }
+    }
+}

@@ -229,3 +229,26 @@ impl Parser for OptimalParser<'_> {
         self.contexts[0] = Context { literals, recent: Recent::default() };
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::repeats::matches_of;
+
+    fn parse(text: &str) -> Vec<[u32; 3]> {
+        let run = [text.as_bytes(), &Vec::from_iter(128..255)].concat();
+        matches_of(OptimalParser::new(Kernel::detect(), &run), run.len())
+    }
+
+    #[test]
+    fn a_literal_is_taken_for_the_sake_of_a_longer_match() {
+        // Taking "abcd" at once would need a second match for the rest.
+        let [.., [_, len, distance]] = parse("_abcd-bcdefghijk+abcdefghijk")[..] else { panic!() };
+        assert_eq!((len, distance), (10, 12));
+    }
+
+    #[test]
+    fn a_nice_match_is_taken_whole() {
+        assert_eq!(parse(&"abc".repeat(1000)), [[3, 2997, 3]]);
+    }
+}

@@ -105,3 +105,19 @@ impl Prices {
             .for_each(Stream::update);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn what_is_chosen_often_gets_cheap() {
+        let mut prices = Prices::new(Kernel::detect(), &[b"aaab"; 512].map(|it| *it).concat());
+        // Three in four bytes are a, and one is b: about 0.4 and 2 bits.
+        assert_eq!([b'a', b'b'].map(|byte| prices.literal(byte) / BIT), [0, 2]);
+        let before = prices.lengths(50..51)[0];
+        let matches = [Match { literals: 0, len: 50, distance: 9 }; 2000];
+        prices.learn(&[0; 100_000], Recent::default(), &matches);
+        assert_eq!([before, prices.lengths(50..51)[0]].map(|price| price / BIT), [7, 0]);
+    }
+}

@@ -4,10 +4,10 @@ use super::Parser;
 use super::format::{MIN_MATCH, Match, Recent, Streams, has_low, has_middle, write_count};
 use crate::buffer::Buffer;
 
-/// A segment ends at so many matches or literals. Raising them saves a few tries, but pushes the
-/// streams out of the cache, and a file that is cut short loses more.
+/// A segment ends after about so many matches or bytes. Raising them saves a few tries, but pushes
+/// the streams out of the cache, and a file that is cut short loses its whole last segment.
 const MAX_MATCHES: usize = 16 << 10;
-const MAX_LITERALS: usize = 256 << 10;
+const MAX_LEN: usize = 256 << 10;
 
 /// Collects the streams of one segment.
 #[derive(Default)]
@@ -34,8 +34,7 @@ impl StreamWriter {
             self.extend_counts(&matches);
             self.extend_distances(&matches);
             written += self.extend_literals(&run[written..], &matches);
-            let literals = self.streams.literals.len() + position - written;
-            let is_full = self.streams.codes.len() >= MAX_MATCHES || literals >= MAX_LITERALS;
+            let is_full = self.streams.codes.len() >= MAX_MATCHES || position - start >= MAX_LEN;
             if is_full || position == run.len() {
                 break position;
             }
@@ -57,7 +56,7 @@ impl StreamWriter {
         }
         overflow.clear();
         literals.clear();
-        literals.reserve(MAX_LITERALS.min(len));
+        literals.reserve(MAX_LEN.min(len));
         self.recent = Recent::default();
     }
 
@@ -113,4 +112,36 @@ impl StreamWriter {
 #[inline(never)]
 fn copy_long(from: &[u8], to: &mut [u8]) {
     to[..from.len()].copy_from_slice(from);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Gives its matches all at once, and then has reached the end.
+    struct Given(Vec<Match>, usize);
+
+    impl Parser for Given {
+        fn advance(&mut self, matches: &mut Vec<Match>) -> usize {
+            matches.append(&mut self.0);
+            self.1
+        }
+
+        fn restart(&mut self, _: usize) {}
+    }
+
+    #[test]
+    fn the_specification_s_example() {
+        let run = b"to be or not to be!";
+        let parser = &mut Given(vec![Match { literals: 13, len: 5, distance: 13 }], run.len());
+        let expected: Streams<&[u8]> = Streams {
+            literals: b"to be or not !",
+            literal_counts: &[13],
+            lengths: &[2],
+            codes: &[2],
+            lows: &[13],
+            ..Streams::default()
+        };
+        assert_eq!(StreamWriter::default().segment(parser, run, 0), (run.len(), expected));
+    }
 }

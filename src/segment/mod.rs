@@ -9,6 +9,8 @@ mod node_order;
 mod plan;
 mod repeats;
 mod sequential;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use boundaries::{Effort, least_size};
 pub(crate) use cost::has_skewed_root;

@@ -14,13 +14,13 @@ pub(super) struct Descent {
     /// The subtree's leaves all lie this many levels down, and it takes as many bits for each byte.
     /// At 0 it is a leaf.
     pub(super) width: u8,
-    /// A leaf's rank is its position among the leaves, from left to right.
-    pub(super) first_rank: u8,
+    /// A leaf's ordinal is its position among the leaves, from left to right.
+    pub(super) first_ordinal: u8,
 }
 
 pub(super) struct Plan {
     descents: ArrayVec<Descent, 256>,
-    /// By rank. The second half lets a table start at any rank.
+    /// By ordinal. The second half lets a table start at any ordinal.
     bytes: [u8; 512],
 }
 
@@ -38,20 +38,25 @@ impl Plan {
 
         // For each leaf, how many of the same depth follow it without a break.
         let (mut followers, mut run, mut next_depth) = ([0; 256], 0, u8::MAX);
-        for (rank, leaf) in leaves.iter().enumerate().rev() {
+        for (ordinal, leaf) in leaves.iter().enumerate().rev() {
             run = std::hint::select_unpredictable(leaf.depth == next_depth, run + 1, 0u32);
-            (followers[rank], self.bytes[rank], next_depth) = (run as u8, leaf.byte, leaf.depth);
+            (followers[ordinal], self.bytes[ordinal], next_depth) =
+                (run as u8, leaf.byte, leaf.depth);
         }
 
         // A node at depth `d` is 2⁻ᵈ of the trie, so the lowest 1 of what is left is the next.
-        let (mut rank, mut unvisited) = (0, 1u64 << MAX_DEPTH);
-        while let Some(&Leaf { depth, .. }) = leaves.get(rank) {
+        let (mut ordinal, mut unvisited) = (0, 1u64 << MAX_DEPTH);
+        while let Some(&Leaf { depth, .. }) = leaves.get(ordinal) {
             let levels = depth + unvisited.trailing_zeros() as u8 - MAX_DEPTH;
-            let complete = (u32::from(followers[rank]) + 1).ilog2() as u8;
-            let width = complete.min(levels - u8::from(nested && rank == 0));
-            self.descents.push(Descent { splits: levels - width, width, first_rank: rank as u8 });
+            let complete = (u32::from(followers[ordinal]) + 1).ilog2() as u8;
+            let width = complete.min(levels - u8::from(nested && ordinal == 0));
+            self.descents.push(Descent {
+                splits: levels - width,
+                width,
+                first_ordinal: ordinal as u8,
+            });
             unvisited -= 1 << (MAX_DEPTH - depth + width);
-            rank += 1 << width;
+            ordinal += 1 << width;
         }
     }
 
@@ -59,18 +64,18 @@ impl Plan {
         &self.descents
     }
 
-    /// The bytes of the leaves from `rank` on.
-    pub(super) fn bytes_from(&self, rank: u8) -> &Table {
-        self.bytes[usize::from(rank)..].first_chunk().expect("a rank is in the first half")
+    /// The bytes of the leaves from `ordinal` on.
+    pub(super) fn bytes_from(&self, ordinal: u8) -> &Table {
+        self.bytes[usize::from(ordinal)..].first_chunk().expect("an ordinal is in the first half")
     }
 
-    /// For each split in preorder, the lowest rank under its 1 child.
+    /// For each split in preorder, the lowest ordinal under its 1 child.
     pub(super) fn pivots(&self) -> [u8; 256] {
         let (mut pivots, mut splits) = ([0; 256], 0);
         let mut waiting = ArrayVec::<usize, { MAX_DEPTH as usize }>::new();
         for descent in self.descents() {
             if let Some(parent) = waiting.pop() {
-                pivots[parent] = descent.first_rank;
+                pivots[parent] = descent.first_ordinal;
             }
             for _ in 0..descent.splits {
                 waiting.push(splits);

@@ -55,6 +55,7 @@ fn the_json_fields() {
     let expected = json!({
         "bytes": 4, "distinct": 3, "entropy": 1.5, "average_code_length": 1.5,
         "payload_bits": 6, "fixed_length_bits": 8, "compressed_bytes": 23, "arrays": [],
+        "matches": 0, "repeated_bytes": 0, "saved_by_repeats": 0,
         "header": "01010000010101000010101000011",
         "symbols": [
             {"byte": 65, "label": "A", "count": 2, "probability": 0.5, "code": "0"},
@@ -74,6 +75,7 @@ fn the_json_fields() {
     let nothing = json!({
         "bytes": 0, "distinct": 0, "entropy": 0.0, "average_code_length": 0.0, "payload_bits": 0,
         "fixed_length_bits": 0, "compressed_bytes": 16, "arrays": [], "header": "", "symbols": [], "merges": [],
+        "matches": 0, "repeated_bytes": 0, "saved_by_repeats": 0,
     });
     assert_eq!(report(b""), nothing);
 }
@@ -198,6 +200,7 @@ fn arrays_are_named_with_what_they_save() {
     let expected = json!([{
         "record_bytes": 2, "row_records": 1201, "bytes": grid.len(),
         "differences": true, "carries": true, "subtractions": false, "lookups": false,
+        "value_bytes": null, "distinct_values": null,
         "compressed_bytes": compressed, "flat_bytes": flat,
     }]);
     assert_eq!(report["arrays"], expected);
@@ -206,4 +209,30 @@ fn arrays_are_named_with_what_they_save() {
     let saved = format!("saved, or {:.1}%", 100.0 * (flat - compressed) as f64 / flat as f64);
     assert!(explain(&grid, "").replace('\n', " ").contains(&saved));
     assert!(!explain(&data::skewed(50_000, 1), "").contains("Found"));
+}
+
+#[test]
+fn repeats_are_measured_with_what_they_save() {
+    let input = data::noise(30_000, 1).repeat(4);
+    let report = report(&input);
+    assert_eq!([&report["matches"], &report["repeated_bytes"]], [1, 90_000]);
+    let size = report["compressed_bytes"].as_u64().unwrap();
+    // Without repeats it is stored.
+    assert_eq!(report["saved_by_repeats"], 120_019 - size);
+    let text = explain(&input, "").replace('\n', " ");
+    assert!(text.contains("Found repeats in 75.0% of the input 90,000 bytes are copied"), "{text}");
+    assert!(
+        text.contains("by 1 match. Without them the result would take 120,019 bytes"),
+        "{text}"
+    );
+}
+
+#[test]
+fn ranks_are_named_with_their_distinct_values() {
+    let input = data::draws(1177, 4, 100_000, 1);
+    let array = &report(&input)["arrays"][0];
+    assert_eq!([&array["value_bytes"], &array["distinct_values"]], [4, 1177]);
+    let text = explain(&input, "").replace('\n', " ");
+    assert!(text.contains("1,177 distinct values of 4 bytes"), "{text}");
+    assert!(text.contains("1 block with values replaced by their ranks"), "{text}");
 }

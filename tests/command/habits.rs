@@ -49,10 +49,7 @@ fn the_last_level_or_mode_counts() {
         (Mode::Plain, &["--plain", "compress --best --plain"]),
     ] {
         let expected = Codec::new().with_mode(mode).compress(&input);
-        assert_eq!(
-            expected == huffpack::compress(&input),
-            matches!(mode, Mode::Fast | Mode::Standard)
-        );
+        assert_eq!(expected == huffpack::compress(&input), mode == Mode::Standard);
         for call in calls {
             assert!(sandbox.ok(&format!("huff {call} < in")) == expected, "{call}");
         }
@@ -79,7 +76,7 @@ fn with_c_d_or_t_the_operands_are_files_whatever_their_names() {
 #[test]
 fn z_l_and_n_are_as_for_xz_and_gzip() {
     let sandbox = Sandbox::new();
-    for call in ["-z", "--compress", "-dz", "decompress -z", "-n", "-9 --no-name -1"] {
+    for call in ["-z", "--compress", "-dz", "decompress -z", "-n", "-9 --no-name -2"] {
         assert_eq!(
             sandbox.ok(&format!("huff {call} < in")),
             huffpack::compress(&small()),

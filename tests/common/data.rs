@@ -112,13 +112,47 @@ pub fn prices(count: usize, seed: u64) -> Vec<u8> {
         .collect()
 }
 
+/// `count` draws from so many `distinct` floats, of `width` 4 or 8.
+pub fn draws(distinct: usize, width: usize, count: usize, seed: u64) -> Vec<u8> {
+    let element = if width == 4 { Element::F32 } else { Element::F64 };
+    let (values, mut rng) = (element.array(distinct * width, seed), Rng::with_seed(!seed));
+    (0..count).flat_map(|_| values[rng.usize(..distinct) * width..][..width].to_vec()).collect()
+}
+
+/// Lines as a web server would log them.
+pub fn log(len: usize, seed: u64) -> Vec<u8> {
+    let (mut rng, mut text, mut time) = (Rng::with_seed(seed), String::new(), 1_700_000_000);
+    while text.len() < len {
+        time += rng.u32(..3);
+        let page = ["index.html", "style.css", "api/users?id=7", "images/logo.png"][rng.usize(..4)];
+        let (host, size) = (rng.u8(..20), 100 * page.len());
+        text +=
+            &format!("10.0.0.{host} - [{time}] \"GET /{page} HTTP/1.1\" 200 {size} \"curl/8\"\n");
+    }
+    text.as_bytes()[..len].to_vec()
+}
+
+/// Literals, and copies of earlier bytes of all lengths and from all distances.
+pub fn echoes(len: usize, seed: u64) -> Vec<u8> {
+    let (mut rng, mut bytes) = (Rng::with_seed(seed), vec![0]);
+    while bytes.len() < len {
+        bytes.extend(skewed(rng.usize(..600) >> rng.u32(..12), rng.u64(..)));
+        let distance = 1 + (rng.usize(..bytes.len()) >> rng.u32(..12));
+        for _ in 0..rng.usize(..1000) >> rng.u32(..8) {
+            bytes.push(bytes[bytes.len() - distance]);
+        }
+    }
+    bytes.truncate(len);
+    bytes
+}
+
 /// A few stretches of different kinds, with up to `max_len` bytes in all.
 pub fn assorted(max_len: usize, seed: u64) -> Vec<u8> {
     let mut rng = Rng::with_seed(seed);
     let stretches = rng.usize(1..=4);
     let stretch = |_| {
         let (len, seed) = (rng.usize(..=max_len / stretches) >> rng.u32(..6), rng.u64(..));
-        match rng.u8(..12) {
+        match rng.u8(..15) {
             0 => noise(len, seed),
             1 => skewed_from(rng.u8(..192), len, seed),
             2 => mostly_a(2 << rng.u32(..12), len, seed),
@@ -142,6 +176,9 @@ pub fn assorted(max_len: usize, seed: u64) -> Vec<u8> {
                 grid
             }
             9 => prices(len / 8, seed),
+            10 => log(len, seed),
+            11 => echoes(len, seed),
+            12 => draws(1 + (rng.usize(..3000) >> rng.u32(..10)), 4 << rng.u32(..2), len / 8, seed),
             _ => Element::ALL[rng.usize(..6)].array(len, seed),
         }
     };

@@ -2,7 +2,7 @@
 
 use std::num::NonZeroUsize;
 
-use huffpack::{Codec, Error, Kernel, Mode};
+use huffpack::{Codec, Defect, Error, Kernel, Mode};
 
 use crate::reference;
 
@@ -53,5 +53,9 @@ pub fn check_decoders_agree(file: &[u8]) -> bool {
 pub fn check_decoders_agree_unsealed(file: &[u8]) -> bool {
     let mut file = file.to_vec();
     reference::reseal(&mut file);
+    // An invalid body keeps its wrong checksum, which would cover for a rule that went unchecked.
+    let outcome = Codec::new().decompress_stream(&file[..], std::io::sink());
+    let is_by_checksum = matches!(outcome, Err(Error::Invalid { defect: Defect::Checksum, .. }));
+    assert!(!is_by_checksum, "the reference says {:?}", reference::decode(&file).err());
     check_decoders_agree(&file)
 }

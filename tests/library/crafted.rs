@@ -1,23 +1,16 @@
 //! Repeats and ranks that no encoder would write, on which the decoders must still agree.
 
 use fastrand::Rng;
-use huffpack::{Codec, Defect, Error, Mode};
+use huffpack::{Codec, Mode};
 
 use crate::common::craft::*;
 use crate::common::data;
-use crate::properties::check_decoders_agree;
-use crate::reference;
+use crate::properties::check_decoders_agree_unsealed;
 
 /// Whether a body for `len` bytes is valid, on which the decoders agree.
 fn is_valid(flags: u8, len: usize, body: &[u8]) -> bool {
     assert!(body.len() <= len + MAX_BODY_EXCESS, "the body would not be read");
-    let mut file = version_3(flags, &vec![0; len], body);
-    reference::reseal(&mut file);
-    // An invalid body keeps its wrong checksum, which would cover for a rule that went unchecked.
-    let outcome = huffpack::decompress(&file, len);
-    let only_by_checksum = matches!(outcome, Err(Error::Invalid { defect: Defect::Checksum, .. }));
-    assert!(!only_by_checksum, "the reference says {:?}", reference::decode(&file).err());
-    check_decoders_agree(&file)
+    check_decoders_agree_unsealed(&version_3(flags, &vec![0; len], body))
 }
 
 fn noise(len: usize, rng: &mut Rng) -> Vec<u8> {

@@ -15,8 +15,7 @@ fn digits(bits: &Bits) -> String {
 }
 
 fn encode(trie: &Trie, text: &str) -> String {
-    let code = |byte| digits(&trie.codes().find(|&(leaf, _)| leaf == byte).unwrap().1);
-    text.bytes().map(code).collect()
+    digits(&trie.encode(text.as_bytes()).unwrap())
 }
 
 #[test]
@@ -91,14 +90,28 @@ fn arranging_the_trie_for_speed_costs_no_bits() {
     let mut checked = 0;
     for input in (0..400).map(|seed| data::assorted(500, seed)) {
         // Input this short is one sequential segment, unless that would not pay.
-        if Codec::new().survey(&input[..]).unwrap().tries == 1 {
+        let codec = Codec::new().with_mode(Mode::Fast);
+        if codec.survey(&input[..]).unwrap().tries == 1 {
             let frequencies = Frequencies::of(&input);
             let bits = 10 * frequencies.iter().count() - 1 + optimum(&frequencies) as usize;
-            assert_eq!(huffpack::compress(&input).len(), 19 + bits.div_ceil(8));
+            assert_eq!(codec.compress(&input).len(), 19 + bits.div_ceil(8));
             checked += 1;
         }
     }
     assert!(checked > 100);
+}
+
+#[test]
+fn the_plain_mode_writes_the_textbook_s_bits() {
+    let inputs = (0..100).map(|seed| data::assorted(20_000, seed)).chain([data::fibonacci(25)]);
+    for input in inputs.filter(|input| !input.is_empty()) {
+        let (trie, file) = (trie_of(&input), Codec::new().with_mode(Mode::Plain).compress(&input));
+        let (header, codes) = (trie.header(), trie.encode(&input).unwrap());
+        let written = Bits::from_slice(&file[19..]);
+        assert_eq!(written.len(), (header.len() + codes.len()).next_multiple_of(8));
+        assert!(written.starts_with(&header) && written[header.len()..].starts_with(&codes));
+        assert!(trie.decode(&written[header.len()..], input.len()).unwrap() == input);
+    }
 }
 
 #[test]

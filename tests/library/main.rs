@@ -13,10 +13,12 @@ mod prediction;
 #[path = "../common/properties.rs"]
 mod properties;
 mod ranges;
+mod ranks;
 mod recovery;
 #[path = "../reference/mod.rs"]
 mod reference;
 mod rejection;
+mod repeats;
 mod round_trip;
 mod seeking;
 mod sizes;

@@ -141,6 +141,67 @@ fn every_stride_is_found() {
 }
 
 #[test]
+fn wide_records_of_any_width_come_close_to_the_best_mode() {
+    for (width, channels) in [
+        (1, 129),
+        (1, 4096),
+        (2, 64),
+        (2, 65),
+        (2, 385),
+        (2, 2048),
+        (3, 43),
+        (4, 1023),
+        (8, 17),
+        (8, 512),
+    ] {
+        let mut numbers = steps(5, 500_000 / width / channels * channels, 1);
+        numbers[..channels].copy_from_slice(&steps(2000, channels, 2));
+        let input = little_endian(&summed(numbers, channels), width);
+        let size = |mode| Codec::new().with_mode(mode).compress(&input).len();
+        let [fast, standard, best] = [Mode::Fast, Mode::Standard, Mode::Best].map(size);
+        // A step takes 3.5 bits.
+        assert!(
+            8 * best < 4 * input.len() / width + 8 * 2 * channels,
+            "{channels} × {width}: {best}"
+        );
+        assert!(
+            fast.max(standard) < best * 11 / 10,
+            "{channels} × {width}: {fast}, {standard}, {best}"
+        );
+    }
+}
+
+#[test]
+fn records_that_are_mostly_noise_keep_their_regular_bytes_apart() {
+    let mut input = data::noise(MIB, 1);
+    input.iter_mut().step_by(18).for_each(|byte| *byte %= 4);
+    assert_eq!(findings(Mode::Fast, &input)[0].record_bytes, 18);
+}
+
+#[test]
+fn two_floats_over_and_over_are_no_text() {
+    let input = [1.1f32, 2.2].map(f32::to_le_bytes).concat().repeat(100_000);
+    for mode in [Mode::Fast, Mode::Standard] {
+        assert!(check_round_trip(&input, mode).len() < input.len() / 1000);
+    }
+}
+
+#[test]
+fn lines_of_one_length_are_records_except_in_the_fast_mode() {
+    let prices = summed(steps(3, 30_000, 1), 1).into_iter().enumerate();
+    let text: String =
+        prices.map(|(time, price)| format!("{time:08},{:06}\n", 50_000 + price)).collect();
+    assert_eq!(findings(Mode::Standard, text.as_bytes())[0].record_bytes, 16);
+    assert_eq!(findings(Mode::Fast, text.as_bytes()), []);
+}
+
+#[test]
+fn the_best_mode_reaches_the_frame_before() {
+    let frames = data::records(40_116, 20, 1);
+    assert!(check_round_trip(&frames, Mode::Best).len() < frames.len() / 4);
+}
+
+#[test]
 fn neither_the_start_nor_the_byte_order_matters() {
     let curve = summed(summed(steps(20, COUNT, 1), 1), 1);
     for (array, width) in [
@@ -174,8 +235,13 @@ fn the_layout_follows_the_columns_of_a_table() {
         data::records(7, 30_000, 4),
         little_endian(&data::terrain(300, 333, 5), 2),
     ];
-    let apart: usize = columns.iter().map(|column| huffpack::compress(column).len()).sum();
-    for (mode, percent) in [(Mode::Fast, 103), (Mode::Best, 102)] {
+    for (mode, alone, percent) in [
+        (Mode::Fast, Mode::Fast, 103),
+        (Mode::Standard, Mode::Standard, 103),
+        (Mode::Best, Mode::Standard, 102),
+    ] {
+        let alone = Codec::new().with_mode(alone);
+        let apart: usize = columns.iter().map(|column| alone.compress(column).len()).sum();
         let together = check_round_trip(&columns.concat(), mode).len();
         assert!(together < apart * percent / 100, "{mode:?}: {together}, {apart}");
     }

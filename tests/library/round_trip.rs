@@ -6,9 +6,11 @@ use crate::common::{MIB, data};
 use crate::properties::check_round_trip;
 
 fn check_every_mode(input: &[u8]) {
-    let [fast, best, _] =
-        [Mode::Fast, Mode::Best, Mode::Plain].map(|mode| check_round_trip(input, mode));
-    assert!(best.len() <= fast.len(), "the best mode is larger on {} bytes", input.len());
+    let modes = [Mode::Plain, Mode::Fast, Mode::Standard, Mode::Best];
+    let files = modes.map(|mode| check_round_trip(input, mode));
+    assert_eq!(files.each_ref().map(|file| file[4]), [1, 2, 3, 3], "the versions");
+    let [_, fast, standard, best] = files.map(|file| file.len());
+    assert!(best <= standard.min(fast), "{best}, {standard} and {fast} for {} bytes", input.len());
 }
 
 #[test]
@@ -28,11 +30,13 @@ fn assorted_inputs() {
 
 #[test]
 fn lengths_on_both_sides_of_each_boundary() {
-    for boundary in [8, 64, 512, 1 << 10, 4 << 10, 8 << 10, 32 << 10, 64 << 10] {
+    for boundary in [8, 64, 512, 1 << 10, 2 << 10, 4 << 10, 8 << 10, 32 << 10, 64 << 10] {
         for len in boundary - 1..=boundary + 1 {
             check_every_mode(&data::skewed(len, 1));
             check_every_mode(&data::mostly_a(20, len, 2));
             check_every_mode(&data::Element::F32.array(len, 3));
+            check_every_mode(&data::echoes(len, 4));
+            check_every_mode(&data::draws(30, 4, len, 5)[..len]);
         }
     }
 }
@@ -43,6 +47,8 @@ fn lengths_around_a_block() {
         check_round_trip(&data::noise(len, 1), Mode::Fast);
         check_round_trip(&data::Element::Bf16.array(len, 2), Mode::Fast);
         check_round_trip(&data::noise(len, 3), Mode::Plain);
+        check_round_trip(&data::echoes(len, 4), Mode::Standard);
+        check_round_trip(&data::echoes(len, 5), Mode::Best);
     }
 }
 

@@ -16,7 +16,7 @@ fn output_depends_on_neither_threads_nor_chunking() {
     let long: Vec<u8> = (0..24).flat_map(|seed| data::assorted(2 * MIB, seed)).collect();
     assert!(long.len() > 6 * MIB);
     for input in [&[], &long[..1], &long[..MIB], &long[..MIB + 1], &long[..2 * MIB], &long] {
-        for mode in [Mode::Fast, Mode::Plain] {
+        for mode in [Mode::Standard, Mode::Fast, Mode::Plain] {
             let expected = Codec::new().with_mode(mode).compress(input);
             for (threads, chunk) in [(1, 100), (2, 5000), (3, 3 * MIB), (16, 70_000)] {
                 let codec = on_threads(threads).with_mode(mode);

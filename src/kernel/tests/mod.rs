@@ -11,7 +11,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use fastrand::Rng;
 use guarded::Fence;
 
-use super::{Keep, Kernel, Prefetch, SLACK, Statistics, Table, Zeros, specialize};
+use super::{Keep, Kernel, Prefetch, SLACK, Statistics, Table, WINDOW, Zeros, specialize};
 
 /// On both sides of every size that a loop steps by.
 fn lengths() -> impl Iterator<Item = usize> {
@@ -201,12 +201,17 @@ fn pack_and_unpack() {
             let expected = packed(numbers.iter().copied(), width);
 
             let base = case.rng.u8(..=u8::MAX - largest);
-            let ranks: Vec<u8> = numbers.iter().map(|number| base + number).collect();
+            let ordinals: Vec<u8> = numbers.iter().map(|number| base + number).collect();
             let mut bits =
                 case.fence.around(&[], case.len.div_ceil(64) * 8 * usize::from(width) + 64);
-            let mut ranks = case.fence.around(&ranks, 64);
-            specialize!(case.kernel, |loops| loops
-                .pack(&mut ranks, case.len, base, width, &mut bits));
+            let mut ordinals = case.fence.around(&ordinals, 64);
+            specialize!(case.kernel, |loops| loops.pack(
+                &mut ordinals,
+                case.len,
+                base,
+                width,
+                &mut bits
+            ));
             assert!(bits.starts_with(&expected), "width {width}");
 
             let bytes: Vec<u8> = numbers.iter().map(|&number| table[usize::from(number)]).collect();
@@ -257,4 +262,16 @@ fn no_arguments_lead_outside_the_slices() {
         }
         assert!(outcomes.as_flattened().iter().all(|&count| count > 0), "{kernel}: {outcomes:?}");
     }
+}
+
+#[test]
+fn equal_bytes_has_a_bit_for_each_position() {
+    for_each_case(|case| {
+        let a: [u8; WINDOW] = std::array::from_fn(|_| case.rng.u8(..));
+        // Each bit of a byte must be able to tell two apart.
+        let b = a.map(|byte| byte ^ u8::from(case.rng.bool()) << case.rng.u32(..8));
+        let expected = a.iter().zip(b).rev().fold(0, |bits, (&a, b)| bits << 1 | u32::from(a == b));
+        let [a, b] = [a, b].map(|bytes| case.fence.around(&bytes, 0));
+        assert_eq!(specialize!(case.kernel, |loops| loops.equal_bytes(&a, &b)), expected);
+    });
 }

@@ -75,3 +75,22 @@ impl Trials<'_> {
         coded.min_by_key(|cutting| cutting.size).expect("what is sure is promising")
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Kernel;
+    use crate::predict::Stages;
+    use crate::testing::{draws, noise};
+
+    #[test]
+    fn a_change_that_no_profile_shows_is_found_by_halving() {
+        let values = noise(800);
+        let (first, second) = values.as_chunks::<8>().0.split_at(50);
+        let block = [draws(first, 20_000), draws(second, 20_000)].concat();
+        let stages = Stages { repeats: false, ranks: false, lines: false };
+        let encoder = &mut PartEncoder::new(Kernel::detect(), stages);
+        let parts = best_estimates(encoder, &block, &mut Buffer::default());
+        assert_eq!(Vec::from_iter(parts.iter().map(|it| it.part.len)), [160_000, 160_000]);
+    }
+}

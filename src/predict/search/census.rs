@@ -74,3 +74,25 @@ impl Census {
         is_sure.then(|| self.distinct() + once * once.saturating_sub(1) / (2 * twice + 2))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::noise;
+
+    #[test]
+    fn tallies() {
+        let census = Census::of([5, 7, 5, 9, 7, 5, 5]);
+        assert_eq!((census.distinct(), census.repeated(), census.twice()), (3, 2, 1));
+        assert!(census.contains(9) && !census.contains(8));
+    }
+
+    #[test]
+    fn a_thousand_draws_tell_about_how_many_values_there_are() {
+        let draws = noise(4000);
+        let draws = draws.as_chunks().0.iter().map(|&it| u64::from(u32::from_le_bytes(it)));
+        let estimate = Census::of(draws.clone().map(|it| it % 3000)).estimate().unwrap();
+        assert!((2400..4000).contains(&estimate), "{estimate}");
+        assert_eq!(Census::of(draws).estimate(), None);
+    }
+}

@@ -114,3 +114,21 @@ fn strongest_cut(signatures: &[Signature]) -> Option<(i64, usize)> {
         });
     strengths.skip(MIN_PROBES - 1).max()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Kernel;
+    use crate::testing::walks;
+
+    fn cuts(bytes: &[u8]) -> Vec<usize> {
+        find(&Probes::of(Kernel::detect(), bytes, Effort::Quick), Effort::Quick)
+    }
+
+    #[test]
+    fn the_cut_is_where_the_stride_changes() {
+        let [cut] = cuts(&[walks(3, 20_000), walks(4, 25_000)].concat())[..] else { panic!() };
+        assert!(cut.abs_diff(60_000) < 200, "{cut}");
+        assert_eq!(cuts(&walks(4, 40_000)), [0; 0]);
+    }
+}

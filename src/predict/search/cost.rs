@@ -35,11 +35,16 @@ impl Cost {
     ) -> Self {
         let statistics = kernel.statistics(counts);
         let (size, distinct) = (sample.len() as u64, statistics.distinct as usize);
-        let bias = (distinct as u64 - 1) * BIAS_IN_HUNDREDTHS / 100;
+        // The bias is greater where most values turn up only once or twice, as in noise.
+        let unseen = (distinct as u64 - 1) * (4 * size + 3 * distinct as u64);
+        let bias = unseen * BIAS_IN_HUNDREDTHS / (400 * size);
         let nested = nested_byte(counts, statistics, len).filter(|_| distinct > 1);
         let gain = nested.map_or(0, |top| gain_from_runs(sample, top, statistics));
         let entropy = (statistics.entropy_bits + bias).saturating_sub(gain);
-        let coded = entropy * len as u64 / size + Trie::header_bits(distinct) as u64;
+        // The root's bitmap needs a trie too.
+        let tries =
+            Trie::header_bits(distinct) + nested.map_or(0, |_| Trie::header_bits(distinct.min(64)));
+        let coded = entropy * len as u64 / size + tries as u64;
         // A sample is under 32 KiB, so 16 bits hold a count, which halves the work.
         let squares =
             counts.iter().map(|&count| i32::from(count as i16).pow(2)).sum::<i32>() as u64;
@@ -71,4 +76,28 @@ fn gain_from_runs(sample: &[u8], top: u8, statistics: Statistics) -> u64 {
         (statistics.top, statistics.total - statistics.top, switches.div_ceil(2));
     let in_the_light = entropy(tops, runs) + entropy(others, runs);
     entropy(statistics.total, tops).saturating_sub(in_the_light) * 7 / 8
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::noise;
+
+    fn bits(sample: &[u8]) -> u64 {
+        Cost::of(Kernel::detect(), sample, 10_000).bits
+    }
+
+    #[test]
+    fn the_entropy_a_trie_and_a_header() {
+        assert_eq!(bits(&[7; 1000]), 9 + 24);
+        // 2 bits for each byte, and 2 in the whole sample for its bias.
+        assert_eq!(bits(&b"abcd".repeat(250)), 20_020 + 39 + 24);
+        assert_eq!(bits(&noise(1000)), 80_000 + 24);
+    }
+
+    #[test]
+    fn runs_of_a_dominant_byte_cost_less() {
+        let scattered = bits(&b"aaab".repeat(250));
+        assert!(bits(&[[b'a'; 750].as_slice(), &[b'b'; 250]].concat()) < scattered / 4);
+    }
 }

@@ -56,3 +56,30 @@ fn sampled(kernel: Kernel, bytes: &[u8]) -> usize {
     let floor = average.saturating_sub(average / 32 + deviation * 3 / 4).max(average / 2);
     (floor / 8) as usize
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::predict::with_search;
+    use crate::testing::noise;
+
+    #[test]
+    fn a_gain_is_clear_well_under_the_entropy() {
+        // 4 bits for each byte are 5,000 bytes in all.
+        let bytes = Vec::from_iter(noise(10_000).iter().map(|byte| byte % 16));
+        assert_eq!(
+            [4700, 4950].map(|size| is_clear_gain(Kernel::detect(), &bytes, size)),
+            [true, false]
+        );
+    }
+
+    #[test]
+    fn a_poor_result_is_challenged_by_the_planes_that_its_numbers_are_aligned_to() {
+        let mut bytes = noise(24_000);
+        bytes.iter_mut().step_by(8).for_each(|byte| *byte = 0);
+        let records = Layout::raw(Planes::straight(24));
+        let rivals = |size| with_search(|search| search.rivals(&records, &bytes, size));
+        assert_eq!(rivals(23_900), [1, 8].map(|stride| Layout::raw(Planes::straight(stride))));
+        assert_eq!(rivals(15_000), []);
+    }
+}

@@ -126,3 +126,33 @@ impl Search<'_> {
         proposal
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::predict::with_search;
+    use crate::testing::{noise, walks};
+
+    fn layout(bytes: &[u8]) -> Layout {
+        let probes = Probes::of(crate::Kernel::detect(), bytes, Effort::Quick);
+        with_search(|search| search.estimate(&probes)).part.layout
+    }
+
+    #[test]
+    fn a_wide_record_becomes_a_row() {
+        assert_eq!(
+            layout(&walks(385, 200)).to_string(),
+            "stride 1, row 385, neighbour Before, rules Row/None"
+        );
+        assert!(layout(&noise(77_000)).is_flat());
+    }
+
+    #[test]
+    fn a_mix_of_tables_still_gets_planes() {
+        // Half of it is numbers of 4 bytes, of which 3 are constant.
+        let mut bytes = noise(64_000);
+        let numbers = bytes[..32_000].chunks_mut(4);
+        numbers.for_each(|number| number[1..].copy_from_slice(&[20, 90, 160]));
+        assert_eq!(layout(&bytes), Layout::raw(Planes::straight(4)));
+    }
+}

@@ -88,3 +88,18 @@ fn agree_more(keys: &[u8], bytes: &[u8], agreement: u64) -> bool {
     256 * LEAST_HELP * (pairs - equal) < (LEAST_HELP - 1) * pairs * (256 - agreement)
         || 256 * equal.saturating_sub(2) > RARE_HELP * pairs * agreement.max(1)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::noise;
+
+    #[test]
+    fn keys_help_only_if_equal_ones_bring_equal_bytes() {
+        let keys: Vec<_> = noise(512).iter().map(|key| key % 32).collect();
+        let told: Vec<_> = keys.iter().map(|key| key.wrapping_mul(37)).collect();
+        let unrelated: Vec<_> = noise(513)[1..].iter().map(|byte| byte % 32).collect();
+        assert!(agree_more(&keys, &told, 256 / 32));
+        assert!(!agree_more(&keys, &unrelated, 256 / 32));
+    }
+}

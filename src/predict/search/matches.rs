@@ -2,7 +2,8 @@
 //!
 //! A parse takes several times as long as all the rest of the coding, so this goes first. It enters
 //! every `step`th position in a hash table, and looks up each position of a few windows that are
-//! `step` long. A match that covers a window is then found, and short ones show if they are many.
+//! `step` long. A match that covers a window is then found unless its slot was taken, and
+//! short ones show if they are many.
 
 use std::cell::LazyCell;
 use std::ops::Range;
@@ -148,5 +149,28 @@ impl ByteCosts {
             let in_runs = bytes.windows(2).filter(|pair| *pair == [top, top]).count();
             in_runs as u64 * price(&top)
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::noise;
+
+    fn percent_saved(run: &[u8]) -> u64 {
+        let repeats = glance(Kernel::detect(), run, 0, &mut Buffer::default()).unwrap();
+        100 * repeats.saved_bits / repeats.plain_bits
+    }
+
+    #[test]
+    fn a_second_copy_saves_nearly_half() {
+        let saved = percent_saved(&noise(100_000).repeat(2));
+        assert!((40..=50).contains(&saved), "{saved}");
+    }
+
+    #[test]
+    fn chance_saves_nothing_even_among_few_values() {
+        assert_eq!(percent_saved(&noise(200_000)), 0);
+        assert_eq!(percent_saved(&Vec::from_iter(noise(200_000).iter().map(|it| it % 4))), 0);
     }
 }

@@ -124,3 +124,18 @@ fn carries_on(part: &Part, next: &Layout) -> bool {
     // Each part has tables of its own.
     continued == *next && next.rules.iter().all(|rule| rule.role != Role::Lookup)
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::predict::with_search;
+    use crate::testing::walks;
+
+    #[test]
+    fn each_column_of_a_table_gets_its_own_layout() {
+        let block = [walks(3, 40_000), b"some words\n".repeat(9000), walks(8, 15_000)].concat();
+        let parts = with_search(|search| search.estimates(&block));
+        let shapes =
+            parts.iter().map(|it| (it.part.layout.rules.len(), (it.part.len + 5000) / 10_000));
+        assert_eq!(Vec::from_iter(shapes), [(3, 12), (11, 10), (8, 12)]);
+    }
+}

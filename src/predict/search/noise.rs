@@ -29,3 +29,17 @@ pub(in crate::predict) fn is_noise(kernel: Kernel, bytes: &[u8], is_plane: bool)
     let lean = if is_plane && sample.top < sample.total / 128 + 24 { sample.total / 25 } else { 0 };
     sample.entropy_bits + SHORTFALL + u64::from(lean) > 8 * u64::from(sample.total)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::noise;
+
+    #[test]
+    fn a_tenth_of_a_bit_is_noticed() {
+        let mut bytes = noise(50_000);
+        assert!(is_noise(Kernel::detect(), &bytes, false));
+        bytes.iter_mut().filter(|byte| **byte < 32).for_each(|byte| *byte += 32);
+        assert!(!is_noise(Kernel::detect(), &bytes, false));
+    }
+}

@@ -179,3 +179,34 @@ impl Profile {
         combs[1..].iter().rfind(stands_out).map(|&(size, _)| size)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{noise, walks};
+
+    fn strides(bytes: &[u8]) -> Vec<usize> {
+        Probes::of(Kernel::detect(), bytes, Effort::Quick).strides(Effort::Quick)
+    }
+
+    #[test]
+    fn records_suggest_their_length_and_noise_nothing() {
+        assert_eq!(strides(&walks(34, 2000)), [34]);
+        assert_eq!(strides(&noise(68_000)), [0; 0]);
+    }
+
+    #[test]
+    fn one_regular_byte_in_a_record_is_enough() {
+        let mut bytes = noise(18 * 4000);
+        bytes.iter_mut().step_by(18).for_each(|byte| *byte %= 4);
+        assert_eq!(strides(&bytes), [18]);
+    }
+
+    #[test]
+    fn a_table_amid_other_data_is_not_widespread() {
+        let is_widespread =
+            |bytes: &[u8]| Probes::of(Kernel::detect(), bytes, Effort::Quick).is_widespread(8);
+        assert!(is_widespread(&walks(8, 8000)));
+        assert!(!is_widespread(&[walks(8, 2000), noise(48_000)].concat()));
+    }
+}

@@ -86,3 +86,34 @@ fn width_in(layout: &Layout) -> Option<usize> {
     };
     WIDTHS.into_iter().find(recurs).filter(|_| predicted >= rules.len() / 8)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::kernel::Planes;
+    use crate::predict::layout::{Role, Rule};
+    use crate::testing::{noise, walks};
+
+    #[test]
+    fn a_record_beyond_the_profile_and_the_widths_that_fit() {
+        let find = |bytes: &[u8], stride| {
+            find(Kernel::detect(), bytes, &Layout::raw(Planes::straight(stride)))
+        };
+        assert_eq!(find(&walks(770, 100), 1), Some((770, vec![1, 2])));
+        assert_eq!(find(&walks(4096, 50), 4), Some((4096, vec![4, 8])));
+        assert_eq!(find(&noise(77_000), 1), None);
+    }
+
+    #[test]
+    fn rules_that_recur_give_the_width() {
+        let [low, high] = [Role::None, Role::Carry].map(|role| Rule { lags: Lags::One, role });
+        let width = |rules: &[Rule]| {
+            width_in(&Layout {
+                rules: rules.iter().copied().collect(),
+                ..Layout::raw(Planes::FLAT)
+            })
+        };
+        assert_eq!(width(&[low, high].repeat(12)), Some(2));
+        assert_eq!(width(&[low, high, Rule::RAW, Rule::RAW, high].repeat(4)), None);
+    }
+}

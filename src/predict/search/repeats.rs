@@ -139,3 +139,30 @@ pub(in crate::predict) fn min_match(
     );
     (repeats.saved_bits > bar).then(|| repeats.min_match_if_under(4))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// A MiB, where a match costs 32 bits.
+    fn seen(bits_per_byte: u64, percent_saved: u64) -> Repeats {
+        let plain_bits = bits_per_byte << 20;
+        Repeats {
+            plain_bits,
+            saved_bits: plain_bits * percent_saved / 100,
+            has_matches: true,
+            len: 1 << 20,
+        }
+    }
+
+    #[test]
+    fn cheap_bytes_need_long_matches_unless_matches_are_many() {
+        assert_eq!([8, 4, 1].map(|bits| seen(bits, 2).min_match()), [4, 8, 32]);
+        assert_eq!([8, 4, 1].map(|bits| seen(bits, 50).min_match()), [4, 6, 6]);
+    }
+
+    #[test]
+    fn what_was_not_seen_saves_as_much_again() {
+        assert_eq!((seen(8, 50).likely_bits(), seen(8, 50).least_bits()), (2 << 20, 1 << 18));
+    }
+}

@@ -132,3 +132,24 @@ fn most_telling(deltas: &[u8]) -> usize {
     let ranks = deltas.iter().zip(0i16..).map(|(&delta, index)| size(delta) << 8 | index);
     usize::from(ranks.fold(0, i16::max) as u8)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{noise, walks};
+
+    fn row(bytes: &[u8]) -> Option<usize> {
+        find(Kernel::detect(), bytes, Planes::FLAT, 0, Effort::Quick, &mut Buffer::default())
+    }
+
+    #[test]
+    fn the_row_and_not_a_multiple() {
+        assert_eq!(row(&walks(333, 200)), Some(333));
+        assert_eq!(row(&noise(66_600)), None);
+    }
+
+    #[test]
+    fn the_largest_delta_tells_most() {
+        assert_eq!(most_telling(&[0, 3, -9i8 as u8, 5]), 2);
+    }
+}

@@ -268,3 +268,39 @@ impl Judge<'_> {
         residuals
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::predict::Scratch;
+    use crate::predict::search::sample::Spots;
+    use crate::segment::Effort;
+    use crate::testing::{draws, noise};
+
+    fn layout(bytes: &[u8], stride: usize) -> String {
+        let (kernel, scratch) = (Kernel::detect(), &mut Scratch::default());
+        let spots = Spots::over(bytes.len(), stride, 1, Effort::Quick);
+        let (sample, scratch) =
+            Sample::take(kernel, bytes, &spots, Planes::straight(stride), Reach::Along, scratch);
+        Judge { kernel, sample: &sample, scratch }.propose().layout.to_string()
+    }
+
+    #[test]
+    fn a_big_endian_walk_takes_a_delta_and_a_carry() {
+        let walk = noise(20_000).into_iter().scan(0u16, |sum, step| {
+            *sum = sum.wrapping_add(u16::from(step % 64)).wrapping_sub(32);
+            Some(sum.to_be_bytes())
+        });
+        let expected = "stride 2, row 1, neighbour After, rules One/Carry One/None";
+        assert_eq!(layout(&Vec::from_iter(walk.flatten()), 2), expected);
+    }
+
+    #[test]
+    fn a_byte_that_its_neighbour_tells_is_looked_up() {
+        // The second byte tells the first, and not the other way round.
+        let pairs: Vec<_> =
+            (0..64u8).map(|key| [(key % 16).wrapping_mul(77), key.wrapping_mul(59)]).collect();
+        let expected = "stride 2, row 1, neighbour After, rules None/Lookup None/None";
+        assert_eq!(layout(&draws(&pairs, 50_000), 2), expected);
+    }
+}

@@ -178,3 +178,24 @@ impl Signal for SampledPlane<'_> {
         &self.by_lag[index * self.len..][record..self.len]
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_byte_comes_with_those_before_above_and_beside_it() {
+        // Each byte is its position, so a lag of one record is a difference of 2.
+        let bytes: Vec<_> = (0..20_000).map(|position| position as u8).collect();
+        let (spots, scratch) =
+            (Spots::over(bytes.len(), 2, 10, Effort::Quick), &mut Scratch::default());
+        let (planes, reach) = (Planes::straight(2), Reach::Across { row: 10 });
+        let (sample, _) = Sample::take(Kernel::detect(), &bytes, &spots, planes, reach, scratch);
+        let (plane, beside) = (sample.plane(1), sample.beside(1, Side::After));
+        for (record, byte) in plane.bytes().iter().enumerate() {
+            let back = |lag| byte.wrapping_sub(plane.delayed(record, lag)[0]);
+            assert_eq!((byte % 2, [1, 2, 10, 11].map(back)), (1, [2, 4, 20, 22]));
+            assert_eq!(beside.bytes()[record], byte.wrapping_add(1));
+        }
+    }
+}

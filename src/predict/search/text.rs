@@ -47,3 +47,26 @@ pub(super) fn line_len(bytes: &[u8]) -> Option<usize> {
     let len = lens.next()??;
     (lens.all(|it| it == Some(len)) && bytes.len() / len >= 256).then_some(len)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn text_in_any_script_is_text_and_constant_floats_are_not() {
+        assert!(is_text("To be, or not to be.\n".repeat(50).as_bytes()));
+        assert!(is_text("Быть или не быть.\n".repeat(50).as_bytes()));
+        assert!(is_text(&b"\xcatre ou ne pas \xeatre.\n".repeat(50)));
+        // The second has a carriage return, and neither has another control byte.
+        assert!(!is_text(&[1.1f32, 2.2].map(f32::to_le_bytes).concat().repeat(200)));
+        assert!(!is_text(&Vec::from_iter(0..=255).repeat(4)));
+    }
+
+    #[test]
+    fn lines_of_one_length() {
+        let lines =
+            |width: usize| (0..2000).map(|n| format!("{n:width$},ok\n")).collect::<String>();
+        assert_eq!(line_len(lines(8).as_bytes()), Some(12));
+        assert_eq!(line_len(lines(0).as_bytes()), None);
+    }
+}

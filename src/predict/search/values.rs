@@ -189,3 +189,38 @@ fn roughness(bytes: &[u8], shape: Shape, order: Order, lag: usize) -> u32 {
     let ranks = pairs.iter().map(|pair| pair.map(|key| sorted.partition_point(|&it| it < key)));
     ranks.map(|[a, b]| log2_sixteenths(2 * a.abs_diff(b) as u32 + 1)).sum()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::kernel::Planes;
+    use crate::testing::walks;
+
+    fn rankings(bytes: &[u8], stride: usize) -> Vec<Ranking> {
+        find(bytes, &Layout::raw(Planes::straight(stride)), Effort::Quick)
+    }
+
+    /// A walk about zero, on at most 256 whole numbers.
+    fn walk() -> impl Iterator<Item = i8> {
+        walks(1, 50_000).into_iter().map(|byte| byte as i8)
+    }
+
+    #[test]
+    fn the_width_the_alignment_and_the_byte_order() {
+        let floats = walk().flat_map(|it| (f32::from(it) * 0.37).to_be_bytes());
+        let [Ranking { shape, order }] =
+            rankings(&Vec::from_iter([9].into_iter().chain(floats)), 4)[..]
+        else {
+            panic!()
+        };
+        assert_eq!((shape, order.side), (Shape { width: 4, head: 1 }, Side::After));
+    }
+
+    #[test]
+    fn only_values_with_gaps_are_worth_ranks() {
+        let scaled =
+            |by: i16| Vec::from_iter(walk().flat_map(|it| (i16::from(it) * by).to_le_bytes()));
+        assert_eq!(rankings(&scaled(1), 2), []);
+        assert_eq!(rankings(&scaled(3), 2).len(), 1);
+    }
+}

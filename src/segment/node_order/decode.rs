@@ -63,7 +63,7 @@ fn decode_tile(
     // In reverse preorder, children come before their parent. The root comes last.
     let mut splits = splits.iter();
     for (descent, &(spot, bits)) in plan.descents().iter().zip(&ends).rev() {
-        let bytes = plan.bytes_from(descent.first_rank);
+        let bytes = plan.bytes_from(descent.first_ordinal);
         let [own, _] = spot.on(stacks);
         let output = if splits.len() == 0 { &mut *tile } else { own };
         let mut zero_leaf = None;

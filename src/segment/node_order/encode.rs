@@ -24,10 +24,10 @@ pub(in crate::segment) fn encode(
     output: &mut Buffer,
     mut root_bitmap: Option<&mut Buffer>,
 ) {
-    // With ranks in place of bytes, the way at every node is one comparison.
-    let mut ranks = [0; 256];
-    for (rank, leaf) in trie.leaves().iter().enumerate() {
-        ranks[usize::from(leaf.byte)] = rank as u8;
+    // With ordinals in place of bytes, the way at every node is one comparison.
+    let mut ordinals = [0; 256];
+    for (ordinal, leaf) in trie.leaves().iter().enumerate() {
+        ordinals[usize::from(leaf.byte)] = ordinal as u8;
     }
     let walk = Walk { plan, pivots: &plan.pivots() };
     // A tile is likely to take as many steps and bytes as the one before. The first is guessed at.
@@ -35,7 +35,7 @@ pub(in crate::segment) fn encode(
     with_stacks(len, |stacks| {
         for start in (0..len).step_by(TILE) {
             let (tile, later) = bytes[start..].split_at(TILE.min(len - start));
-            kernel.translate(&ranks, tile, stacks[0]);
+            kernel.translate(&ordinals, tile, stacks[0]);
             let next_tile =
                 [front(later, tile.len()), output.upcoming(size, size.min(later.len()))];
             let ahead = Prefetch::over(next_tile, steps);
@@ -57,7 +57,7 @@ struct Walk<'a> {
 }
 
 impl Walk<'_> {
-    /// Writes the bits for the `len` ranks at the front of the first stack. Returns the number of
+    /// Writes the bits for the `len` ordinals at the front of the first stack. Returns the number of
     /// steps in all of the splits.
     #[inline(always)]
     fn tile(
@@ -71,25 +71,25 @@ impl Walk<'_> {
     ) -> usize {
         let (mut spot, mut waiting, mut steps) = (Spot::of_root(len), Waiting::new(), 0);
         let mut pivots = self.pivots.iter();
-        for &Descent { splits, width, first_rank } in self.plan.descents() {
+        for &Descent { splits, width, first_ordinal } in self.plan.descents() {
             for (splits_below, &pivot) in (0..splits).rev().zip(&mut pivots) {
                 let keep = if splits_below == 0 && width == 0 { Keep::Ones } else { Keep::Both };
                 let (bitmap, size) = (root_bitmap.take().unwrap_or(output), spot.len.div_ceil(8));
-                let [ranks, spare] = spot.on(stacks);
+                let [ordinals, spare] = spot.on(stacks);
                 let targets = [bitmap.room(size + SLACK), spare];
-                let ones = loops.split(ranks, spot.len, pivot, keep, targets, &mut ahead);
+                let ones = loops.split(ordinals, spot.len, pivot, keep, targets, &mut ahead);
                 bitmap.commit(size);
                 steps += spot.len.div_ceil(STEP);
 
-                // The 0 child's ranks have stayed where they were.
+                // The 0 child's ordinals have stayed where they were.
                 let ones = spot.across(ones);
                 waiting.push(ones);
                 spot = Spot { len: spot.len - ones.len, spare: ones.end(), ..spot };
             }
             if width > 0 {
-                let [ranks, _] = spot.on(stacks);
+                let [ordinals, _] = spot.on(stacks);
                 let size = (spot.len * usize::from(width)).div_ceil(8);
-                loops.pack(ranks, spot.len, first_rank, width, output.room(size + SLACK));
+                loops.pack(ordinals, spot.len, first_ordinal, width, output.room(size + SLACK));
                 output.commit(size);
             }
             spot = waiting.pop().unwrap_or(spot);
