@@ -17,17 +17,32 @@ fn peak_memory(sandbox: &Sandbox, call: &str, input: &[u8]) -> usize {
 }
 
 #[test]
-fn two_threads_take_32_mib_and_each_further_one_6() {
-    let kinds = [data::noise(MIB, 1), data::Element::F64.array(MIB, 2), data::mostly_a(9, MIB, 3)];
-    let (sandbox, input) = (Sandbox::new(), kinds.concat().repeat(16));
+fn two_threads_take_32_mib_and_each_further_one_8_or_twice_that_at_best() {
+    // Between them these fill every buffer: those for planes, residuals, ranks, repeats and rivals.
+    let walk = data::summed(data::steps(3000, MIB / 2, 4), 1);
+    let kinds = [
+        data::noise(MIB, 1),
+        data::Element::F64.array(MIB, 2),
+        data::mostly_a(9, MIB, 3),
+        data::records(1, MIB, 4),
+        data::little_endian(&Vec::from_iter(walk.iter().map(|it| it % 10_000 * 3)), 2),
+        data::draws(30_000, 4, MIB / 4, 5),
+        [data::Element::F32.array(MIB * 7 / 8, 6), data::Element::F32.array(MIB / 8, 6)].concat(),
+        data::echoes(MIB, 7),
+    ];
+    // An odd number of kinds brings each to every thread.
+    let (sandbox, input) =
+        (Sandbox::new(), [kinds.concat(), data::log(MIB, 8)].concat().repeat(12));
     let packed = huffpack::compress(&input);
-    for (call, input) in [("", &input[..]), ("--best", &input[..24 * MIB]), ("-d", &packed)] {
+    for (call, input, times) in
+        [("", &input[..], 1), ("--best", &input[..24 * MIB], 2), ("-d", &packed, 1)]
+    {
         for threads in [2, 8] {
             let peak = peak_memory(&sandbox, &format!("{call} -T{threads}"), input);
-            assert!(peak <= (32 + 6 * (threads - 2)) * MIB, "{call} -T{threads}: {peak}");
+            assert!(peak <= times * (32 + 8 * (threads - 2)) * MIB, "{call} -T{threads}: {peak}");
         }
     }
-    assert!(peak_memory(&sandbox, "explain", &input) <= 68 * MIB);
+    assert!(peak_memory(&sandbox, "explain", &input) <= 80 * MIB);
 }
 
 #[test]

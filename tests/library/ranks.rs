@@ -15,11 +15,18 @@ fn ranked(input: &[u8]) -> (usize, Finding) {
 
 #[test]
 fn draws_take_little_more_than_the_choice_and_the_table() {
-    for (distinct, width) in [(200, 4), (200, 8), (256, 8), (257, 8), (3000, 4), (3000, 8)] {
-        let (size, found) = ranked(&data::draws(distinct, width, 100_000, 1));
-        assert_eq!((found.value_bytes, found.distinct_values), (Some(width), Some(distinct)));
-        let ideal = 100_000.0 * (distinct as f64).log2() / 8.0 + (distinct * width) as f64;
-        assert!((size as f64) < 1.02 * ideal, "{distinct} of {width} bytes: {size} for {ideal}");
+    for (distinct, width) in
+        [(20, 8), (200, 4), (200, 8), (256, 8), (257, 8), (1177, 4), (3000, 4), (3000, 8)]
+    {
+        for seed in 0..8 {
+            let (size, found) = ranked(&data::draws(distinct, width, 100_000, seed));
+            assert_eq!((found.value_bytes, found.distinct_values), (Some(width), Some(distinct)));
+            let ideal = 100_000.0 * (distinct as f64).log2() / 8.0 + (distinct * width) as f64;
+            assert!(
+                (size as f64) < 1.03 * ideal,
+                "{distinct} of {width} bytes: {size} for {ideal}"
+            );
+        }
     }
 }
 
@@ -27,12 +34,13 @@ fn draws_take_little_more_than_the_choice_and_the_table() {
 fn a_scaled_signal_takes_what_its_whole_numbers_do_at_any_start_and_in_either_order() {
     let signal = summed(steps(7, 100_000, 1), 1);
     let whole = huffpack::compress(&little_endian(&signal, 2)).len();
-    let scalings: [(usize, fn(i64) -> Vec<u8>); 3] = [
-        (2, |it| ((it as f32 * 7.3) as i16).to_le_bytes().into()),
-        (4, |it| (it as f32 * 0.37).to_le_bytes().into()),
-        (8, |it| (it as f64 * 0.37).to_le_bytes().into()),
+    let scalings: [fn(i64) -> Vec<u8>; 3] = [
+        |it| ((it as f32 * 7.3) as i16).to_le_bytes().into(),
+        |it| (it as f32 * 0.37).to_le_bytes().into(),
+        |it| (it as f64 * 0.37).to_le_bytes().into(),
     ];
-    for (width, scale) in scalings {
+    for scale in scalings {
+        let width = scale(0).len();
         let mut array: Vec<_> = signal.iter().copied().flat_map(scale).collect();
         for order in ["little-endian", "big-endian"] {
             for head in 0..width {

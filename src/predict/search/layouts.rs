@@ -51,21 +51,26 @@ impl Search<'_> {
         trace!("  the profile suggests the strides {suggested:?}; {widespread:?} are widespread");
         let near = self.contest(bytes, &widespread, Effort::Quick);
         let wide = self.contest_of_records(bytes, near.as_ref().map(|it| &it.best.layout));
-        let mut flat_bits = 8 * bytes.len() as u64;
+        let mut flat_bits = None;
         if let Some(Contest { best, flat }) = wide.or(near) {
             let stride = best.layout.rules.len();
             let has_many_tries = stride > 8 && bytes.len() / stride < MANY_RECORDS;
             if best.beats(&flat, if has_many_tries { RECORDS_MARGIN } else { MARGIN }) {
                 return best.for_part_of(bytes.len());
             }
-            flat_bits = flat.bits;
+            flat_bits = Some(flat.bits);
         }
         // Even a mix of tables keeps its numbers aligned.
         let aligned =
             suggested.iter().map(|&it| Planes::straight(it).aligned()).max_by_key(|it| it.stride);
         let Some(planes) = aligned.filter(|it| it.stride > 1 && !widespread.contains(&it.stride))
         else {
-            return Estimate { part: Part::flat(bytes.len()), bits: flat_bits };
+            let spots = Spots::over(bytes.len(), 1, 1, Effort::Quick);
+            let sampled = || self.propose(bytes, &spots, Planes::FLAT, Reach::None).bits;
+            return Estimate {
+                part: Part::flat(bytes.len()),
+                bits: flat_bits.unwrap_or_else(sampled),
+            };
         };
         let spots = Spots::over(bytes.len(), planes.stride, 1, Effort::Quick);
         let [dealt, flat] =

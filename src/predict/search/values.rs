@@ -91,15 +91,12 @@ impl<'a> Draw<'a> {
 
     /// The alignment and the order for values of `width` bytes, if they are few.
     fn ranking(&self, width: usize, layout: &Layout, effort: Effort) -> Option<Ranking> {
-        let (bytes, shapes) = (self.bytes, self.alignments(width));
+        let (bytes, shapes) = (self.bytes, (0..width).map(|head| Shape { width, head }));
+        let shapes = self.likeliest(shapes);
         let larger = (!shapes.is_empty()).then(|| Self::of(bytes, 2 * self.positions.len()))?;
-        let mut readings = ArrayVec::<Reading, 16>::new();
-        for shape in shapes {
-            let census = Census::of(larger.values(shape));
-            if census.estimate().is_some_and(|values| values <= shape.most_entries(bytes.len())) {
-                readings.extend(larger.readings(shape, &census));
-            }
-        }
+        let shapes = if shapes.len() > 1 { larger.likeliest(shapes.into_iter()) } else { shapes };
+        let mut readings: ArrayVec<_, 16> =
+            shapes.into_iter().filter_map(|it| larger.readings(it)).flatten().collect();
         if effort == Effort::Thorough {
             readings.iter_mut().for_each(|reading| reading.has_gaps = true);
         }
@@ -119,7 +116,7 @@ impl<'a> Draw<'a> {
         // that hardly varies belongs at the top, where it costs least if it does.
         let smooth = scored.into_iter().filter(|&(roughness, _)| roughness <= least + least / 8);
         let (_, reading) = smooth.min_by_key(|&(roughness, it)| {
-            (it.has_gaps, it.distinct, !it.has_varying_low_byte, roughness)
+            (it.has_gaps, it.entries, !it.has_varying_low_byte, roughness)
         })?;
         trace!("  there are few values, best read as {reading:?}");
         let numbers = [Number::Float, Number::Signed, Number::Unsigned];
@@ -129,22 +126,25 @@ impl<'a> Draw<'a> {
         Some(Ranking { shape: reading.shape, order: Order { side: reading.side, number } })
     }
 
-    /// Those that have about the fewest distinct values, unless none is seen twice. A constant
-    /// byte goes as well with either neighbour, so there may be several.
-    fn alignments(&self, width: usize) -> ArrayVec<Shape, 8> {
-        let count = |shape| (shape, Census::of(self.values(shape)).distinct());
-        let counted: ArrayVec<_, 8> = (0..width).map(|head| count(Shape { width, head })).collect();
-        let fewest = counted.iter().map(|&(_, distinct)| distinct).min().unwrap_or(0);
-        let most = (fewest + fewest / 8).min(self.positions.len() - 1);
+    /// Those of `shapes` that have about the fewest distinct values and the most equal ones, unless
+    /// none has any. A constant byte goes as well with either neighbour, so there may be several.
+    fn likeliest(&self, shapes: impl Iterator<Item = Shape>) -> ArrayVec<Shape, 8> {
+        let counted: ArrayVec<_, 8> =
+            shapes.map(|it| (it, Census::of(self.values(it)).distinct())).collect();
+        let (all, fewest) =
+            (self.positions.len(), counted.iter().map(|it| it.1).min().unwrap_or(0));
+        let most = (fewest + (fewest / 8).min((all - fewest) / 4 + 2)).min(all - 1);
         counted.into_iter().filter(|&(_, distinct)| distinct <= most).map(|it| it.0).collect()
     }
 
-    /// The values in `census`, read from either side.
+    /// The values, read from either side, unless they seem too many for a table.
     ///
     /// Where there are no gaps, a value's successor turns up as often as the value does again, or
     /// twice as often if it is rare. Under five eighths of that counts as gaps: a larger share
     /// has tables built in vain for sound, and a smaller one misses whole numbers kept as floats.
-    fn readings(&self, shape: Shape, census: &Census) -> [Reading; 2] {
+    fn readings(&self, shape: Shape) -> Option<[Reading; 2]> {
+        let census = Census::of(self.values(shape));
+        let entries = census.estimate().filter(|&it| it <= shape.most_entries(self.bytes.len()))?;
         let first = value_at(self.bytes, shape, self.positions[0]);
         let varying = self.values(shape).fold(0, |bits, value| bits | value ^ first);
         let [little, big] = [varying, varying.swap_bytes()].map(|it| it & it.wrapping_neg());
@@ -157,13 +157,13 @@ impl<'a> Draw<'a> {
                 from_fn(|i| successors[i] + usize::from(is_new & census.contains(next[i])));
         }
         let low_bytes = [varying as u8, (varying >> (8 * (shape.width - 1))) as u8];
-        Side::BOTH.map(|side| Reading {
+        Some(Side::BOTH.map(|side| Reading {
             shape,
             side,
-            distinct: census.distinct(),
+            entries,
             has_gaps: 8 * successors[side as usize] < 5 * (census.repeated() + census.twice()),
             has_varying_low_byte: low_bytes[side as usize] != 0,
-        })
+        }))
     }
 }
 
@@ -172,7 +172,8 @@ impl<'a> Draw<'a> {
 struct Reading {
     shape: Shape,
     side: Side,
-    distinct: usize,
+    /// About how many its table would have.
+    entries: usize,
     /// Ranks close the gaps between values, so they do nothing for whole numbers that have none.
     has_gaps: bool,
     has_varying_low_byte: bool,
