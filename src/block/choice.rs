@@ -56,7 +56,7 @@ impl BodyWriter<'_> {
             return self.part(only, bytes);
         }
         let repeats = self.encoder.search().repeats(bytes);
-        self.flat_or(parts, bytes, repeats, |writer| {
+        self.flat_or(parts, bytes, repeats, |writer, _| {
             let mut rest = bytes;
             let written = parts.iter().map(|estimate| {
                 let bytes = rest.split_off(..estimate.part.len).expect("the parts make the whole");
@@ -71,7 +71,9 @@ impl BodyWriter<'_> {
         let is_flat = part.layout.is_flat();
         let repeats = if is_flat { None } else { self.encoder.search().repeats(bytes) };
         let outlook = Outlook { bits, has_repeats: is_flat || repeats.is_some() };
-        let planes = |writer: &mut BodyWriter| writer.planes_or_simpler(part, bytes, outlook);
+        let planes = |writer: &mut BodyWriter, has_flat| {
+            writer.planes_or_simpler(part, bytes, outlook, has_flat)
+        };
         let unranked = |writer: &mut BodyWriter| {
             writer.flat_or(std::slice::from_ref(estimate), bytes, repeats, planes)
         };
@@ -127,15 +129,15 @@ impl BodyWriter<'_> {
     }
 
     /// The smaller of `bytes` as they are, with their `repeats`, and of what `arrays` makes of them
-    /// as these `parts`.
+    /// as these `parts`. That is told whether the bytes as they are have been coded already.
     fn flat_or(
         &mut self,
         parts: &[Estimate],
         bytes: &[u8],
         repeats: Option<Repeats>,
-        arrays: impl FnOnce(&mut BodyWriter) -> Written,
+        arrays: impl FnOnce(&mut BodyWriter, bool) -> Written,
     ) -> Written {
-        let Some(repeats) = repeats else { return arrays(self) };
+        let Some(repeats) = repeats else { return arrays(self, false) };
         if self.encoder.search().favours(repeats, parts, bytes) {
             let (held, bits) = (self.flat(bytes), parts.iter().map(|it| it.bits).sum::<u64>());
             // Planes keep about half of what repeats save, and now and then all of it.
@@ -144,9 +146,9 @@ impl BodyWriter<'_> {
                 Effort::Quick => held.may_lose_to(bits.midpoint(with_all)),
                 Effort::Thorough => held.may_lose_to(with_all),
             };
-            return if is_in_doubt { self.challenge(held, arrays) } else { held };
+            return if is_in_doubt { self.challenge(held, |it| arrays(it, true)) } else { held };
         }
-        let held = arrays(self);
+        let held = arrays(self, false);
         let mut trial = || self.encoder.try_repeats(bytes, repeats.min_match(), self.output);
         let is_in_doubt =
             !held.is_flat() && held.may_lose_to(repeats.least_bits()) && held.may_lose_to(trial());
@@ -154,10 +156,16 @@ impl BodyWriter<'_> {
     }
 
     /// Codes `part`, and again in a simpler layout only if the result is in doubt.
-    fn planes_or_simpler(&mut self, part: &Part, bytes: &[u8], outlook: Outlook) -> Written {
+    fn planes_or_simpler(
+        &mut self,
+        part: &Part,
+        bytes: &[u8],
+        outlook: Outlook,
+        has_flat: bool,
+    ) -> Written {
         let first = self.planes(part.clone(), bytes, outlook);
         let rivals = self.encoder.search().rivals(&part.layout, bytes, first.size());
-        rivals.into_iter().fold(first, |held, layout| {
+        rivals.into_iter().filter(|it| !(has_flat && it.is_flat())).fold(first, |held, layout| {
             self.challenge(held, |it| it.planes(Part { len: bytes.len(), layout }, bytes, outlook))
         })
     }

@@ -36,7 +36,7 @@ pub(crate) struct BlockEncoder {
 impl BlockEncoder {
     pub(crate) fn new(kernel: Kernel, mode: Mode) -> Self {
         let has_all = mode.version() >= Version::Three;
-        let stages = Stages { repeats: has_all, ranks: has_all, lines: has_all };
+        let stages = Stages { repeats: has_all, ranks: has_all, slow_layouts: has_all };
         Self { mode, encoder: PartEncoder::new(kernel, stages), ranks: Buffer::default() }
     }
 

@@ -39,9 +39,20 @@ impl<'a> Dictionary<'a> {
         values: &[u8],
         numbers: &mut [u8],
     ) -> Option<()> {
-        let numbers = numbers.as_chunks_mut().0;
-        for (value, number) in values.as_chunks::<WIDTH>().0.iter().zip(numbers) {
-            *number = self.number(widen(value).to_le_bytes())?.to_le_bytes();
+        let (values, numbers) = (values.as_chunks::<WIDTH>().0, numbers.as_chunks_mut().0);
+        let eighth = values.len().div_ceil(8).max(1);
+        for (done, (values, numbers)) in
+            (1..).zip(values.chunks(eighth).zip(numbers.chunks_mut(eighth)))
+        {
+            for (value, number) in values.iter().zip(numbers) {
+                *number = self.number(widen(value).to_le_bytes())?.to_le_bytes();
+            }
+            // Values that come this fast would fill it before the end, even if they were drawn at
+            // random. Only many can be worth stopping for.
+            let (entries, room) = (self.next_number, self.values.len());
+            if entries > 4 << 10 && entries > room * (done + 3) / 10 {
+                return None;
+            }
         }
         Some(())
     }
@@ -64,11 +75,17 @@ impl<'a> Dictionary<'a> {
         }
     }
 
-    /// The numbers, in the order of their values' keys.
+    /// The numbers, in the order of their values' keys, as far as the 48 bits that matter most tell.
     pub(super) fn sorted_numbers(&self, key: impl Fn(u64) -> u64) -> Vec<u16> {
-        let mut numbers: Vec<_> = (1..self.next_number).map(|number| number as u16).collect();
-        numbers.sort_unstable_by_key(|&number| key(u64::from_le_bytes(self.value(number))));
-        numbers
+        let keys = self.values[1..self.next_number].iter().map(|it| key(u64::from_le_bytes(*it)));
+        let (least, most) = (keys.clone().min().unwrap_or(0), keys.clone().max().unwrap_or(0));
+        let unused = ((most - least) | 1).leading_zeros();
+        // With its number in its low bits, a key is sorted three times as fast as by a look at it.
+        let numbered =
+            keys.zip(1..).map(|(key, number)| (key - least) << unused & !0xffff | number);
+        let mut sorted: Vec<u64> = numbered.collect();
+        sorted.sort_unstable();
+        sorted.iter().map(|&key| key as u16).collect()
     }
 
     pub(super) fn value(&self, number: u16) -> [u8; 8] {

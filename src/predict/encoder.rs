@@ -15,8 +15,9 @@ use crate::segment::{Effort, SegmentEncoder, Tally};
 pub(crate) struct Stages {
     pub(crate) repeats: bool,
     pub(crate) ranks: bool,
-    /// Planes for text whose lines are of one length, which are slower than leaving it alone.
-    pub(crate) lines: bool,
+    /// Layouts that take twice as long as none: those of text with lines of one length, and of
+    /// records that are mostly noise.
+    pub(crate) slow_layouts: bool,
 }
 
 pub(crate) struct PartEncoder {

@@ -88,6 +88,6 @@ fn spread(range: Range<usize>, count: usize) -> impl Iterator<Item = usize> + Cl
 /// Lends `work` a search with every stage.
 #[cfg(test)]
 fn with_search<T>(work: impl FnOnce(&mut search::Search) -> T) -> T {
-    let stages = Stages { repeats: true, ranks: true, lines: true };
+    let stages = Stages { repeats: true, ranks: true, slow_layouts: true };
     work(&mut PartEncoder::new(Kernel::detect(), stages).search())
 }

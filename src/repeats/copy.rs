@@ -4,15 +4,13 @@
 //! instruction or two, and what they write past their end is overwritten by what follows. Every
 //! other match, and every error, is left to a path that copies exactly.
 
-use super::format::{LONG, MIN_MATCH, Recent, Streams, has_low, has_middle, read_count};
-use crate::kernel::specialize;
+use super::distances::{BATCH, DistanceReader};
+use super::format::{LONG, MIN_MATCH, Streams, read_count};
+use crate::kernel::{Loops, Steps, specialize};
 use crate::{Defect, Kernel};
 
 /// The fixed length for literals.
 const SHORT: usize = 16;
-
-/// So many distances are worked out at a time, in a loop of their own.
-const BATCH: usize = 256;
 
 /// Fills `run` from `start` on. Returns where the good bytes end, even after an error.
 pub(crate) fn expand(
@@ -22,24 +20,24 @@ pub(crate) fn expand(
     start: usize,
 ) -> (usize, Result<(), Defect>) {
     let matched = (run.len() - start).saturating_sub(streams.literals.len());
-    let mut copier = Copier { rest: streams, recent: Recent::default(), end: start };
+    let mut copier = Copier { literals: streams.literals, overflow: streams.overflow, end: start };
     // A copy that is too short costs a mispredicted branch, and one too long a cache line.
     let outcome = specialize!(
         kernel,
         #[inline(always)]
-        |_| match matched / streams.codes.len().max(1) {
-            ..10 => copier.copy_all::<16>(run),
-            10..20 => copier.copy_all::<32>(run),
-            _ => copier.copy_all::<64>(run),
+        |loops| match matched / streams.codes.len().max(1) {
+            ..10 => copier.copy_all::<16>(loops, streams, run),
+            10..20 => copier.copy_all::<32>(loops, streams, run),
+            _ => copier.copy_all::<64>(loops, streams, run),
         }
     );
     (copier.end, outcome)
 }
 
 struct Copier<'a> {
-    /// What is still unread of the streams that do not have a byte for each match.
-    rest: Streams<&'a [u8]>,
-    recent: Recent,
+    /// What is unread of these two streams.
+    literals: &'a [u8],
+    overflow: &'a [u8],
     /// Where the bytes that are done end.
     end: usize,
 }
@@ -55,21 +53,25 @@ struct Batch<'a> {
 impl Copier<'_> {
     /// Matches are copied in pieces of `PIECE` bytes.
     #[inline(always)]
-    fn copy_all<const PIECE: usize>(&mut self, run: &mut [u8]) -> Result<(), Defect> {
-        let Streams { literal_counts, lengths, codes, .. } = self.rest;
-        let mut distances = [0; BATCH];
+    fn copy_all<const PIECE: usize>(
+        &mut self,
+        loops: Loops<impl Steps>,
+        Streams { literal_counts, lengths, codes, middles, lows, .. }: Streams<&[u8]>,
+        run: &mut [u8],
+    ) -> Result<(), Defect> {
+        let mut reader = DistanceReader::new(middles, lows);
         for (index, codes) in codes.chunks(BATCH).enumerate() {
-            self.read_distances(codes, &mut distances)?;
+            let distances = reader.read(loops, codes)?;
             let [counts, lengths] =
                 [literal_counts, lengths].map(|it| &it[index * BATCH..][..codes.len()]);
-            let batch = Batch { counts, lengths, distances: &distances[..codes.len()] };
+            let batch = Batch { counts, lengths, distances };
             let mut next = self.copy_quickly::<PIECE>(batch, 0, run);
             while next < codes.len() {
                 self.copy_exactly(counts[next], lengths[next], distances[next] as usize, run)?;
                 next = self.copy_quickly::<PIECE>(batch, next + 1, run);
             }
         }
-        let (Streams { literals, overflow, .. }, rest) = (self.rest, &mut run[self.end..]);
+        let (Self { literals, overflow, .. }, rest) = (&*self, &mut run[self.end..]);
         if literals.len() < rest.len() {
             return Err(Defect::StreamOverrun);
         }
@@ -79,28 +81,6 @@ impl Copier<'_> {
         rest.copy_from_slice(literals);
         self.end = run.len();
         Ok(())
-    }
-
-    /// Has no branch that depends on the codes.
-    #[inline(never)]
-    fn read_distances(&mut self, codes: &[u8], distances: &mut [u32; BATCH]) -> Result<(), Defect> {
-        let Streams { middles, lows, .. } = &mut self.rest;
-        let [some_middles, some_lows] = [&middles, &lows].map(|stream| {
-            let (mut padded, len) = ([0; BATCH], stream.len().min(BATCH));
-            padded[..len].copy_from_slice(&stream[..len]);
-            padded
-        });
-        let (mut recent, mut middle, mut low) = (self.recent, 0, 0);
-        for (distance, &code) in distances.iter_mut().zip(codes) {
-            *distance =
-                recent.distance_for(code, some_middles[middle % BATCH], some_lows[low % BATCH]);
-            recent = recent.after(code, *distance);
-            middle += usize::from(has_middle(code));
-            low += usize::from(has_low(code));
-        }
-        self.recent = recent;
-        let taken = middles.split_off(..middle).and(lows.split_off(..low));
-        taken.map(drop).ok_or(Defect::StreamOverrun)
     }
 
     /// Copies the matches from `next` on as long as they are ordinary. Returns the first that is not.
@@ -115,7 +95,7 @@ impl Copier<'_> {
         let Some(limit) = run.len().checked_sub(SHORT + LONG + MIN_MATCH + PIECE) else {
             return next;
         };
-        let (mut end, mut literals) = (self.end, self.rest.literals);
+        let (mut end, mut literals) = (self.end, self.literals);
         while next < counts.len() && end < limit {
             let (count, len) = (usize::from(counts[next]), usize::from(lengths[next]) + MIN_MATCH);
             let (distance, start) = (distances[next] as usize, end + count);
@@ -138,7 +118,7 @@ impl Copier<'_> {
             }
             (end, literals, next) = (start + len, &literals[count..], next + 1);
         }
-        (self.end, self.rest.literals) = (end, literals);
+        (self.end, self.literals) = (end, literals);
         next
     }
 
@@ -151,9 +131,9 @@ impl Copier<'_> {
         distance: usize,
         run: &mut [u8],
     ) -> Result<(), Defect> {
-        let count = read_count(count, &mut self.rest.overflow)?;
-        let len = read_count(length, &mut self.rest.overflow)? + MIN_MATCH;
-        let literals = self.rest.literals.split_off(..count).ok_or(Defect::StreamOverrun)?;
+        let count = read_count(count, &mut self.overflow)?;
+        let len = read_count(length, &mut self.overflow)? + MIN_MATCH;
+        let literals = self.literals.split_off(..count).ok_or(Defect::StreamOverrun)?;
         let start = self.end + count;
         let run = run.get_mut(..start + len).ok_or(Defect::MatchLength)?;
         if distance == 0 || distance > start {

@@ -18,8 +18,8 @@ pub(super) const LONG: usize = 255;
 
 /// A distance's code is its place among the [`Recent`] ones, or `NEAR` plus its high byte, or
 /// `FAR` plus its bits 16 to 19.
-const NEAR: u32 = 2;
-const FAR: u32 = 240;
+pub(super) const NEAR: u8 = 2;
+pub(super) const FAR: u8 = 240;
 
 /// Some literals, and then a copy of `len` bytes from `distance` back.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -60,62 +60,55 @@ impl<T> Streams<T> {
 pub(crate) fn distances_in(codes: &[u8]) -> (usize, usize) {
     // Sums of 8 bits take a whole vector at a time.
     let in_piece = |piece: &[u8], least| piece.iter().map(|&it| u8::from(it >= least)).sum::<u8>();
-    let from = |least| codes.chunks(224).map(|it| usize::from(in_piece(it, least as u8))).sum();
+    let from = |least| codes.chunks(224).map(|it| usize::from(in_piece(it, least))).sum();
     (from(NEAR), from(FAR))
 }
 
-/// The last two distances of a segment, the latest first. Records of one length bring them up
+/// The last two distances of a segment. Records of one length bring them up
 /// again and again.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Recent(pub(super) [u32; 2]);
+pub(super) struct Recent {
+    pub(super) last: u32,
+    pub(super) before: u32,
+}
 
 impl Default for Recent {
     /// At the start of a segment.
     fn default() -> Self {
-        Self([1, 2])
+        Self { last: 1, before: 2 }
     }
 }
 
 impl Recent {
-    /// After a match at `distance`, whose code was `code`.
-    #[inline(always)]
-    pub(super) fn after(self, code: u8, distance: u32) -> Self {
-        Self([distance, select_unpredictable(code == 0, self.0[1], self.0[0])])
-    }
-
-    /// After a match at `distance`, with the code that [`Recent::code_for`] gives it.
-    #[inline(always)]
-    pub(super) fn then(self, distance: u32) -> Self {
-        self.after(u8::from(distance != self.0[0]), distance)
-    }
-
     #[inline(always)]
     pub(super) fn code_for(self, distance: u32) -> u8 {
-        let (near, far) = (NEAR + (distance >> 8), FAR + (distance >> 16));
-        let code = select_unpredictable(near < FAR, near, far);
-        let code = select_unpredictable(distance == self.0[1], 1, code);
-        select_unpredictable(distance == self.0[0], 0, code) as u8
+        let (near, far) = (u32::from(NEAR) + (distance >> 8), u32::from(FAR) + (distance >> 16));
+        let code = select_unpredictable(near < FAR.into(), near, far);
+        let code = select_unpredictable(distance == self.before, 1, code);
+        select_unpredictable(distance == self.last, 0, code) as u8
     }
 
-    /// The distance for `code`. It ignores the bytes that the code does not have.
+    /// For an encoder: after a match at `distance`.
     #[inline(always)]
-    pub(super) fn distance_for(self, code: u8, middle: u8, low: u8) -> u32 {
-        let [code, middle, low] = [code, middle, low].map(u32::from);
-        let (near, far) = (code.wrapping_sub(NEAR), code.wrapping_sub(FAR) << 8 | middle);
-        let new = select_unpredictable(code < FAR, near, far) << 8 | low;
-        let recent = select_unpredictable(code == 0, self.0[0], self.0[1]);
-        select_unpredictable(code < NEAR, recent, new)
+    pub(super) fn then(self, distance: u32) -> Self {
+        let before = select_unpredictable(distance == self.last, self.before, self.last);
+        Self { last: distance, before }
+    }
+
+    /// For a decoder: after a match with `code`, which may have a `new` distance.
+    #[inline(always)]
+    pub(super) fn after(self, code: u8, new: u32) -> Self {
+        let other = select_unpredictable(code == 1, self.before, new);
+        let last = select_unpredictable(code == 0, self.last, other);
+        Self { last, before: select_unpredictable(code == 0, self.before, self.last) }
     }
 }
 
+/// The distance for a code that is not that of a recent one. A near one ignores `middle`.
 #[inline(always)]
-pub(super) fn has_low(code: u8) -> bool {
-    u32::from(code) >= NEAR
-}
-
-#[inline(always)]
-pub(super) fn has_middle(code: u8) -> bool {
-    u32::from(code) >= FAR
+pub(super) fn new_distance(code: u8, middle: u8, low: u8) -> u32 {
+    let far = u32::from(code.wrapping_sub(FAR)) << 8 | u32::from(middle);
+    select_unpredictable(code < FAR, code.wrapping_sub(NEAR).into(), far) << 8 | u32::from(low)
 }
 
 /// The count that `byte` stands for. The rest of a long one has 7, 7 and 8 bits in up to three
@@ -159,16 +152,16 @@ mod tests {
 
     #[test]
     fn distances_there_and_back() {
-        let recent = Recent([500, 70_000]);
+        let recent = Recent { last: 500, before: 70_000 };
         for (distance, code) in
             [(500, 0), (70_000, 1), (13, 2), (60_927, 239), (60_928, 240), (0xf_ffff, 255)]
         {
             let [low, middle, ..] = u32::to_le_bytes(distance);
             assert_eq!(recent.code_for(distance), code);
-            assert_eq!(recent.distance_for(code, middle, low), distance);
+            assert_eq!(recent.after(code, new_distance(code, middle, low)), recent.then(distance));
         }
         assert_eq!(
-            [500, 70_000, 9].map(|it| recent.then(it).0),
+            [500, 70_000, 9].map(|it| recent.then(it)).map(|it| [it.last, it.before]),
             [[500, 70_000], [70_000, 500], [9, 500]]
         );
         assert_eq!(distances_in(&[0, 1, 2, 239, 240, 255]), (4, 2));

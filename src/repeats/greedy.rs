@@ -117,7 +117,7 @@ impl<'a> GreedyParser<'a> {
         let least_resumed = Offer::least_of((min_match / 2).max(4));
 
         // A long match is seen from further apart, and then followed back to its start.
-        let pace = AHEAD + min_match.clamp(6, 64) - 6;
+        let pace = AHEAD + 3 * (min_match.clamp(6, 32) - 6);
 
         let (stop, mut count) = (limit.min(position + STRETCH), 0);
         while position < stop && count < BATCH {
@@ -195,7 +195,7 @@ fn start_of_match(run: &[u8], anchor: usize, start: usize, distance: usize) -> u
     let source = start - distance;
     if source >= 8 {
         let unequal = word(&run[start - 8..start]) ^ word(&run[source - 8..source]);
-        let back = (unequal.leading_zeros() as usize / 8).min(start - anchor);
+        let back = (unequal.swap_bytes().trailing_zeros() as usize / 8).min(start - anchor);
         if back < 8 {
             return start - back;
         }

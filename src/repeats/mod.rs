@@ -15,12 +15,13 @@
 //! | `greedy` | The quick parser, from bytes to matches |
 //! | `optimal` | The slow parser, which weighs the matches in its `history` at their `prices` |
 //! | `writer` | From matches to streams |
-//! | `copy` | The copy loop, from streams back to bytes |
+//! | `copy` | The copy loop, from streams back to bytes, once it has their `distances` |
 //!
 //! Whether to look for repeats at all is decided in `predict::search`.
 
 mod compare;
 mod copy;
+mod distances;
 mod format;
 mod greedy;
 mod history;

@@ -122,7 +122,7 @@ impl<'a> OptimalParser<'a> {
         let (len, distance) = self.edges[at].len_and_distance();
         let Context { literals, recent } = self.contexts[at - len.max(1)];
         // A literal leaves the recent distances as the latest of them would.
-        let distance = select_unpredictable(len > 0, distance, recent.0[0]);
+        let distance = select_unpredictable(len > 0, distance, recent.last);
         let literals = select_unpredictable(len > 0, 0, literals + 1);
         self.contexts[at] = Context { literals, recent: recent.then(distance) };
     }
@@ -140,7 +140,9 @@ impl<'a> OptimalParser<'a> {
     fn offer_matches(&mut self, loops: Loops<impl Steps>, at: usize) -> (usize, u32) {
         let (run, position, recent) = (self.run, self.position + at, self.contexts[at].recent);
         let (here, mut sources) = (&run[position..position + WINDOW], [0; 14]);
-        sources[..2].copy_from_slice(&recent.0.map(|distance| position as u32 - distance));
+        sources[..2].copy_from_slice(
+            &[recent.last, recent.before].map(|distance| position as u32 - distance),
+        );
         sources[2..].copy_from_slice(&self.history.sources(position));
         // Later sources mostly cost more, so each counts only if it is longer than those before.
         let (mut found, mut count, mut longest) = ([(0u32, 0u32); 16], 0, MIN_MATCH - 1);

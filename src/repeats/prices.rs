@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::format::{LONG, MIN_MATCH, Match, Recent, has_low, has_middle};
+use super::format::{FAR, LONG, MIN_MATCH, Match, NEAR, Recent};
 use crate::Kernel;
 use crate::kernel::{Histogram, log2_sixteenths};
 
@@ -80,8 +80,8 @@ impl Prices {
         let code = recent.code_for(distance);
         let [low, middle, ..] = distance.to_le_bytes().map(usize::from);
         self.codes.prices[usize::from(code)]
-            + Price::from(has_middle(code)) * self.middles.prices[middle]
-            + Price::from(has_low(code)) * self.lows.prices[low]
+            + Price::from(code >= FAR) * self.middles.prices[middle]
+            + Price::from(code >= NEAR) * self.lows.prices[low]
     }
 
     /// Learns from `matches`, which describe the front of `bytes`.
@@ -96,8 +96,8 @@ impl Prices {
             recent = recent.then(distance);
             let [low, middle, ..] = distance.to_le_bytes().map(usize::from);
             self.codes.counts[usize::from(code)] += 1;
-            self.middles.counts[middle] += u32::from(has_middle(code));
-            self.lows.counts[low] += u32::from(has_low(code));
+            self.middles.counts[middle] += u32::from(code >= FAR);
+            self.lows.counts[low] += u32::from(code >= NEAR);
         }
         let Self { literals, literal_counts, lengths, codes, middles, lows } = self;
         [literals, literal_counts, lengths, codes, middles, lows]

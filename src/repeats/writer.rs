@@ -1,7 +1,7 @@
 //! From a parser's matches to the streams of one segment after another.
 
 use super::Parser;
-use super::format::{MIN_MATCH, Match, Recent, Streams, has_low, has_middle, write_count};
+use super::format::{FAR, MIN_MATCH, Match, NEAR, Recent, Streams, write_count};
 use crate::buffer::Buffer;
 
 /// A segment ends after about so many matches or bytes. Raising them saves a few tries, but pushes
@@ -94,13 +94,13 @@ impl StreamWriter {
         let [code_room, middle_room, low_room] =
             [&mut *codes, middles, lows].map(|it| &mut it.room(matches.len())[..matches.len()]);
         let (mut recent, mut middle_len, mut low_len) = (self.recent, 0, 0);
-        for (code, &Match { distance, .. }) in code_room.iter_mut().zip(matches) {
-            *code = recent.code_for(distance);
-            recent = recent.then(distance);
+        for (code_byte, &Match { distance, .. }) in code_room.iter_mut().zip(matches) {
+            let code = recent.code_for(distance);
+            (*code_byte, recent) = (code, recent.then(distance));
             // A byte that the code does not have is overwritten, which spares a branch.
             [low_room[low_len], middle_room[middle_len], ..] = distance.to_le_bytes();
-            low_len += usize::from(has_low(*code));
-            middle_len += usize::from(has_middle(*code));
+            low_len += usize::from(code >= NEAR);
+            middle_len += usize::from(code >= FAR);
         }
         self.recent = recent;
         codes.commit(matches.len());

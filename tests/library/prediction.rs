@@ -175,7 +175,7 @@ fn wide_records_of_any_width_come_close_to_the_best_mode() {
 fn records_that_are_mostly_noise_keep_their_regular_bytes_apart() {
     let mut input = data::noise(MIB, 1);
     input.iter_mut().step_by(18).for_each(|byte| *byte %= 4);
-    assert_eq!(findings(Mode::Fast, &input)[0].record_bytes, 18);
+    assert_eq!(findings(Mode::Standard, &input)[0].record_bytes, 18);
 }
 
 #[test]

@@ -88,7 +88,7 @@ mod tests {
         let values = noise(800);
         let (first, second) = values.as_chunks::<8>().0.split_at(50);
         let block = [draws(first, 20_000), draws(second, 20_000)].concat();
-        let stages = Stages { repeats: false, ranks: false, lines: false };
+        let stages = Stages { repeats: false, ranks: false, slow_layouts: false };
         let encoder = &mut PartEncoder::new(Kernel::detect(), stages);
         let parts = best_estimates(encoder, &block, &mut Buffer::default());
         assert_eq!(Vec::from_iter(parts.iter().map(|it| it.part.len)), [160_000, 160_000]);

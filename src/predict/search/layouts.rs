@@ -24,9 +24,6 @@ const MANY_RECORDS: usize = 16 << 10;
 /// it turns more arrays into records of several numbers, which are slower and no smaller.
 const STRIDE_MARGIN: u64 = 64;
 
-/// About what a byte of text takes without repeats. Text is not sampled, which saves the time.
-const TEXT_BITS: u64 = 5;
-
 /// The most promising layout, and the bytes as they are, both judged on the same sample.
 pub(super) struct Contest {
     pub(super) best: Proposal,
@@ -36,10 +33,11 @@ pub(super) struct Contest {
 impl Search<'_> {
     /// Text is left as it is, unless its lines are records of one length.
     pub(super) fn estimate_text(&mut self, bytes: &[u8]) -> Estimate {
-        let (len, line) = (bytes.len(), self.stages.lines.then(|| text::line_len(bytes)).flatten());
+        let (len, line) =
+            (bytes.len(), self.stages.slow_layouts.then(|| text::line_len(bytes)).flatten());
         match self.contest(bytes, line.as_slice(), Effort::Quick) {
             Some(Contest { best, flat }) => flat.or_better(best, RECORDS_MARGIN).for_part_of(len),
-            None => Estimate { part: Part::flat(len), bits: TEXT_BITS * len as u64 },
+            None => Estimate { part: Part::flat(len), bits: text::BITS_PER_BYTE * len as u64 },
         }
     }
 
@@ -54,8 +52,10 @@ impl Search<'_> {
         let mut flat_bits = None;
         if let Some(Contest { best, flat }) = wide.or(near) {
             let stride = best.layout.rules.len();
-            let has_many_tries = stride > 8 && bytes.len() / stride < MANY_RECORDS;
-            if best.beats(&flat, if has_many_tries { RECORDS_MARGIN } else { MARGIN }) {
+            let is_worth_tries = self.stages.slow_layouts && bytes.len() / stride >= MANY_RECORDS;
+            if best
+                .beats(&flat, if stride <= 8 || is_worth_tries { MARGIN } else { RECORDS_MARGIN })
+            {
                 return best.for_part_of(bytes.len());
             }
             flat_bits = Some(flat.bits);

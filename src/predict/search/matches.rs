@@ -5,19 +5,18 @@
 //! `step` long. A match that covers a window is then found unless its slot was taken, and
 //! short ones show if they are many.
 
-use std::cell::LazyCell;
 use std::ops::Range;
 
 use super::Repeats;
 use super::cost::{Cost, nested_byte};
 use crate::Kernel;
 use crate::buffer::Buffer;
-use crate::kernel::{Histogram, log2_sixteenths};
+use crate::kernel::log2_sixteenths;
 use crate::predict::spread;
 use crate::repeats::{POSITION_BITS, common_prefix, common_suffix, hash};
 
 /// A shorter run cannot pay for the headers of the streams.
-const MIN_LEN: usize = 64;
+pub(super) const MIN_LEN: usize = 64;
 
 const KEY_LEN: usize = 8;
 
@@ -28,6 +27,17 @@ const WINDOWS: usize = 32;
 /// as long as each other. Raising it shortens the windows, and enters more positions.
 const STEPS_IN_ROOT: usize = 5;
 
+/// Up to this length, the windows are too short to judge mixed contents, such as a small program.
+pub(super) const SHORT_RUN: usize = 256 << 10;
+
+/// The windows of a first look at a longer run, which only has to find one match. Repeats that fill
+/// under a tenth of the run often go unseen. Its step is longer, since each landmark misses the cache.
+const COARSE_WINDOWS: usize = 12;
+
+/// Under a nested root, what it costs to enter or leave a run of the top byte, which is otherwise
+/// free. Raising it has more sparse arrays parsed in vain.
+const SWITCH_BITS: u32 = 3;
+
 /// A match is measured so far in each direction. By then it costs next to nothing for each byte.
 const LONG_MATCH: usize = 256;
 
@@ -36,7 +46,7 @@ pub(super) fn match_bits(run_len: usize) -> u64 {
     u64::from(run_len.ilog2()) + 12
 }
 
-/// `None` if `run` takes no more than `least_bits` as it is, or is too short for repeats.
+/// `None` if no match is seen, or if `run` takes no more than `least_bits` as it is.
 pub(super) fn glance(
     kernel: Kernel,
     run: &[u8],
@@ -46,109 +56,124 @@ pub(super) fn glance(
     if run.len() < MIN_LEN {
         return None;
     }
-    // An odd step does not keep to one byte of a number.
-    let step = (run.len().isqrt() / STEPS_IN_ROOT).max(4) | 1;
-    let windows = WINDOWS.min(run.len() / (2 * step));
-    let windows = spread(0..run.len() - step - KEY_LEN, windows).map(|start| start..start + step);
-
-    let table_len = 4 * (run.len() / step).next_power_of_two();
-    let (table, sample) = scratch.room(table_len + WINDOWS * step).split_at_mut(table_len);
-    let sample = &mut sample[..windows.clone().count() * step];
-    sample.chunks_mut(step).zip(windows.clone()).for_each(|(to, it)| to.copy_from_slice(&run[it]));
-    let counts = kernel.count(sample);
-    let plain_bits = Cost::of_counted(kernel, sample, &counts, run.len()).bits;
-    if plain_bits <= least_bits {
-        return None;
+    let root = run.len().isqrt();
+    // Most numbers repeat nowhere, and leave after a look that takes a third of the time.
+    if run.len() > SHORT_RUN {
+        let mut coarse = Landmarks::new(run, root * 2 / 3, scratch);
+        coarse.windows(COARSE_WINDOWS).find_map(|window| coarse.find(window))?;
     }
-
-    table.fill(0);
-    let mut table = Landmarks { slots: table.as_chunks_mut().0, run };
-    let prices = LazyCell::new(|| ByteCosts::of(kernel, &counts, run.len()));
-    let (mut entered, mut saved, mut has_matches) = (0, 0, false);
-    for window in windows {
-        entered = table.enter(entered..window.start, step);
+    let mut landmarks = Landmarks::new(run, root / STEPS_IN_ROOT, scratch);
+    let windows = landmarks.windows(WINDOWS);
+    let (mut costs, mut saved) = (None, 0);
+    for window in windows.clone() {
         let mut from = window.start;
-        while let Some((position, source)) = table.find(from..window.end) {
+        while let Some((position, source)) = landmarks.find(from..window.end) {
+            let costs = costs.get_or_insert_with(|| ByteCosts::of(kernel, run, windows.clone()));
+            if costs.plain_bits <= least_bits {
+                return None;
+            }
             let before = &run[position.saturating_sub(LONG_MATCH)..position];
             let after = &run[position..run.len().min(position + LONG_MATCH)];
             let start = position - common_suffix(before, &run[..source]);
-            let end = position + common_prefix(after, &run[source..]).max(1);
-            let saving = prices.total(&run[start..end]).saturating_sub(16 * match_bits(run.len()));
+            let end = position + common_prefix(after, &run[source..]);
+            let saving = costs.total(&run[start..end]).saturating_sub(16 * match_bits(run.len()));
             // The window has its share of that.
             saved += saving * (end.min(window.end) - start.max(from)) as u64 / (end - start) as u64;
             from = end.min(window.end);
-            has_matches |= end - start >= KEY_LEN;
         }
     }
-    let saved_bits = saved * run.len() as u64 / (16 * sample.len() as u64);
-    Some(Repeats {
-        plain_bits,
-        saved_bits: saved_bits.min(plain_bits),
-        has_matches,
-        len: run.len(),
-    })
+    let (plain_bits, seen) = (costs?.plain_bits, windows.map(|it| it.len() as u64).sum::<u64>());
+    let saved_bits = (saved * run.len() as u64 / (16 * seen)).min(plain_bits);
+    Some(Repeats { plain_bits, saved_bits, len: run.len() })
 }
 
-/// The hash table. Above each position lie more bits of its hash, which spare most looks at the run.
+/// A hash table of every `step`th position. Above each lie more bits of its hash, which spare most
+/// looks at the run.
 struct Landmarks<'a> {
-    slots: &'a mut [[u8; 4]],
     run: &'a [u8],
+    step: usize,
+    slots: &'a mut [[u8; 4]],
+    /// The next position to enter.
+    next: usize,
 }
 
-impl Landmarks<'_> {
-    const POSITION: u32 = (1 << POSITION_BITS) - 1;
-
-    #[inline(always)]
-    fn slot_and_check(&self, key: &[u8]) -> (usize, u32) {
-        let hash = hash(key, KEY_LEN);
-        ((hash >> 48) as usize & (self.slots.len() - 1), (hash >> 16) as u32 & !Self::POSITION)
+impl<'a> Landmarks<'a> {
+    fn new(run: &'a [u8], step: usize, scratch: &'a mut Buffer) -> Self {
+        // An odd step does not keep to one byte of a number.
+        let step = step.max(4) | 1;
+        let size = 4 * (run.len() / step).next_power_of_two();
+        let slots = &mut scratch.room(size)[..size];
+        slots.fill(0);
+        Self { run, step, slots: slots.as_chunks_mut().0, next: 0 }
     }
 
-    /// Enters every `step`th of `positions`, and returns the next one.
-    fn enter(&mut self, positions: Range<usize>, step: usize) -> usize {
-        let mut position = positions.start;
-        while position < positions.end {
-            let (slot, check) = self.slot_and_check(&self.run[position..position + KEY_LEN]);
-            self.slots[slot] = (check | position as u32).to_le_bytes();
-            position += step;
+    fn windows(&self, most: usize) -> impl Iterator<Item = Range<usize>> + Clone + use<> {
+        let (len, step) = (self.run.len(), self.step);
+        spread(0..len - step - KEY_LEN, most.min(len / (2 * step))).map(move |it| it..it + step)
+    }
+
+    /// The first of `positions` whose key is that of a landmark before them, and that landmark.
+    fn find(&mut self, positions: Range<usize>) -> Option<(usize, usize)> {
+        let Self { run, step, ref mut slots, mut next } = *self;
+        let mask = slots.len().checked_sub(1)?;
+        let slot_and_check = |key: &[u8]| {
+            let hash = hash(key, KEY_LEN);
+            ((hash >> 48) as usize & mask, ((hash >> 36) as u32) << POSITION_BITS)
+        };
+        while next < positions.start {
+            let (slot, check) = slot_and_check(&run[next..next + KEY_LEN]);
+            slots[slot] = (check | next as u32).to_le_bytes();
+            next += step;
         }
-        position
-    }
-
-    /// The first of `positions` that seems to repeat an earlier one, and that one.
-    fn find(&self, positions: Range<usize>) -> Option<(usize, usize)> {
-        let keys = self.run[positions.start..positions.end + KEY_LEN - 1].windows(KEY_LEN);
-        keys.zip(positions).find_map(|(key, position)| {
-            let (slot, check) = self.slot_and_check(key);
-            let source = (u32::from_le_bytes(self.slots[slot]) ^ check) as usize;
-            (source < position).then_some((position, source))
+        self.next = next;
+        let keys = run[positions.start..positions.end + KEY_LEN - 1].windows(KEY_LEN);
+        keys.enumerate().find_map(|(offset, key)| {
+            let (slot, check) = slot_and_check(key);
+            let source = (u32::from_le_bytes(slots[slot]) ^ check) as usize;
+            let is_equal = source < positions.start && run[source..].starts_with(key);
+            is_equal.then_some((positions.start + offset, source))
         })
     }
 }
 
 /// What each byte costs as a literal, in sixteenths of a bit. Chance repeats only cheap strings,
-/// so at these prices it saves nothing.
+/// so at these costs it saves nothing.
 struct ByteCosts {
     by_byte: [u8; 256],
-    /// The byte whose runs a nested root makes almost free.
+    /// The top byte, if it has a nested root.
     nested: Option<u8>,
+    /// What the whole run takes.
+    plain_bits: u64,
 }
 
 impl ByteCosts {
-    fn of(kernel: Kernel, counts: &Histogram, len: usize) -> Self {
-        let statistics = kernel.statistics(counts);
-        let whole = log2_sixteenths(statistics.total);
-        let by_byte = counts.map(|count| (whole - log2_sixteenths(count.max(1))) as u8);
-        Self { by_byte, nested: nested_byte(counts, statistics, len) }
+    fn of(kernel: Kernel, run: &[u8], windows: impl Iterator<Item = Range<usize>>) -> Self {
+        let sample = windows.map(|window| &run[window]).collect::<Vec<_>>().concat();
+        let counts = kernel.count(&sample);
+        let statistics = kernel.statistics(&counts);
+        let nested = nested_byte(&counts, statistics, run.len());
+        let whole = statistics.total - nested.map_or(0, |_| statistics.top);
+        let cost = |count: u32| {
+            log2_sixteenths(whole.max(1)).saturating_sub(log2_sixteenths(count.max(1)))
+        };
+        let mut by_byte = counts.map(|count| cost(count) as u8);
+        if let Some(top) = nested {
+            by_byte[usize::from(top)] = 0;
+        }
+        Self {
+            by_byte,
+            nested,
+            plain_bits: Cost::of_counted(kernel, &sample, &counts, run.len()).bits,
+        }
     }
 
     fn total(&self, bytes: &[u8]) -> u64 {
-        let price = |&byte: &u8| u64::from(self.by_byte[usize::from(byte)]);
-        let all: u64 = bytes.iter().map(price).sum();
-        all - self.nested.map_or(0, |top| {
-            let in_runs = bytes.windows(2).filter(|pair| *pair == [top, top]).count();
-            in_runs as u64 * price(&top)
-        })
+        let switches = self.nested.map_or(0, |top| {
+            let pairs = bytes.iter().zip(&bytes[1..]);
+            pairs.map(|(&a, &b)| u32::from((a == top) != (b == top))).sum()
+        });
+        let costs = bytes.iter().map(|&byte| u32::from(self.by_byte[usize::from(byte)]));
+        u64::from(costs.sum::<u32>() + 16 * SWITCH_BITS * switches)
     }
 }
 
@@ -158,8 +183,8 @@ mod tests {
     use crate::testing::noise;
 
     fn percent_saved(run: &[u8]) -> u64 {
-        let repeats = glance(Kernel::detect(), run, 0, &mut Buffer::default()).unwrap();
-        100 * repeats.saved_bits / repeats.plain_bits
+        let repeats = glance(Kernel::detect(), run, 0, &mut Buffer::default());
+        repeats.map_or(0, |it| 100 * it.saved_bits / it.plain_bits)
     }
 
     #[test]

@@ -10,7 +10,7 @@
 //! | 4. `rules` | A rule for each plane of a `sample`, by the `cost` of its residuals |
 //! | 5. `rows` | The rows of a grid, if any plane changes slowly |
 //! | 6. `records` | Records of many numbers, which are too wide for the profile |
-//! | 7. `values` | Few distinct values, and so a use for ranks |
+//! | 7. `values` | Few distinct values, by a `census` of a `draw`, and so a use for ranks |
 //! | 8. `matches` | What repeats would save, in a part or in one of its planes |
 //! | 9. `noise` | Planes that no trie would shrink |
 //!
@@ -21,13 +21,13 @@
 //! To see the candidates and their estimates:
 //!
 //! ```sh
-//! cargo run --release --features trace -- -T1 -c FILE > /dev/null
+//! HUFF_TRACE=1 cargo run --release --features trace -- -T1 -c FILE > /dev/null
 //! ```
 
-/// Prints a line about the search, in a build with the feature `trace`.
+/// Prints a line about the search, if the build has the feature `trace` and `HUFF_TRACE` is set.
 macro_rules! trace {
     ($($message:tt)*) => {
-        if cfg!(feature = "trace") {
+        if cfg!(feature = "trace") && std::env::var_os("HUFF_TRACE").is_some() {
             eprintln!($($message)*);
         }
     };
@@ -38,6 +38,7 @@ mod best;
 mod census;
 mod changes;
 mod cost;
+mod draw;
 mod floor;
 mod layouts;
 mod lookups;

@@ -1,6 +1,6 @@
 //! Whether to look for repeats, and how short a match may be.
 
-use super::matches::{glance, match_bits};
+use super::matches::{MIN_LEN, SHORT_RUN, glance, match_bits};
 use super::{Estimate, Search, text};
 use crate::Kernel;
 use crate::buffer::Buffer;
@@ -10,17 +10,13 @@ use crate::segment::Effort;
 /// A run is parsed if the matches that were seen save one part in so many. Raising a share gains
 /// up to that much, on files that then take three times as long. Bytes as they are get the benefit
 /// of the doubt, since their matches are mostly too short to be seen.
-const SHARE_OF_PLANE: u64 = 32;
+const SHARE_OF_PLANE: u64 = 48;
 const SHARE_OF_FLAT: u64 = 64;
 const THOROUGH_SHARE: u64 = 256;
 
 /// The shortest match where matches are many. 5 saves 0.6% of text and is slower both ways, and 7
 /// loses 1%.
 const USUAL_MIN_MATCH: usize = 6;
-
-/// Up to this length, the windows of a glance are too short to judge a file of mixed contents,
-/// such as a small program. Raising it has more sparse arrays parsed in vain.
-const SHORT_RUN: usize = 256 << 10;
 
 /// What a glance at a run has seen.
 #[derive(Clone, Copy, Debug)]
@@ -29,8 +25,6 @@ pub(crate) struct Repeats {
     pub(crate) plain_bits: u64,
     /// What the matches that were seen save of that.
     pub(super) saved_bits: u64,
-    /// Whether any were seen, even if they save nothing.
-    pub(super) has_matches: bool,
     pub(super) len: usize,
 }
 
@@ -68,7 +62,9 @@ impl Repeats {
     fn min_match_if_under(self, share: u64) -> usize {
         let break_even = (match_bits(self.len) * self.len as u64 / self.plain_bits) as usize;
         let are_many = self.saved_bits > self.plain_bits / share;
-        break_even.clamp(4, if are_many { USUAL_MIN_MATCH } else { 1024 })
+        // In a long run, matches of 4 bytes would save 2% of a program and take a fifth longer.
+        let least = if self.len > SHORT_RUN { 5 } else { 4 };
+        break_even.clamp(least, if are_many { USUAL_MIN_MATCH } else { 1024 })
     }
 }
 
@@ -109,7 +105,7 @@ impl Search<'_> {
 /// In short bytes as they are, any match is taken as a sign of many.
 fn glance_at_flat(kernel: Kernel, bytes: &[u8], scratch: &mut Buffer) -> Option<Repeats> {
     let seen = glance(kernel, bytes, 0, scratch)?;
-    let least = if seen.has_matches && bytes.len() <= SHORT_RUN { seen.plain_bits / 24 } else { 0 };
+    let least = if bytes.len() <= SHORT_RUN { seen.plain_bits / 24 } else { 0 };
     Some(Repeats { saved_bits: seen.saved_bits.max(least), ..seen })
 }
 
@@ -120,13 +116,16 @@ pub(in crate::predict) fn min_match(
     is_noise: bool,
     scratch: &mut Buffer,
 ) -> Option<usize> {
-    let outlook = run.outlook.filter(|it| it.has_repeats || !(is_noise || run.is_raw))?;
+    let outlook = run.outlook.filter(|_| run.bytes.len() >= MIN_LEN)?;
+    if !outlook.has_repeats && (is_noise || run.is_raw) {
+        return None;
+    }
     let share = |quick| if run.effort == Effort::Quick { quick } else { THOROUGH_SHARE };
     if run.is_flat() {
-        let repeats = glance_at_flat(kernel, run.bytes, scratch)?;
         if text::is_text(run.bytes) {
-            return Some(repeats.min_match().min(USUAL_MIN_MATCH));
+            return Some((match_bits(run.bytes.len()) / text::BITS_PER_BYTE).max(4) as usize);
         }
+        let repeats = glance_at_flat(kernel, run.bytes, scratch)?;
         let bar = repeats.plain_bits / share(SHARE_OF_FLAT);
         return (repeats.saved_bits > bar).then(|| repeats.min_match());
     }
@@ -147,18 +146,13 @@ mod tests {
     /// A MiB, where a match costs 32 bits.
     fn seen(bits_per_byte: u64, percent_saved: u64) -> Repeats {
         let plain_bits = bits_per_byte << 20;
-        Repeats {
-            plain_bits,
-            saved_bits: plain_bits * percent_saved / 100,
-            has_matches: true,
-            len: 1 << 20,
-        }
+        Repeats { plain_bits, saved_bits: plain_bits * percent_saved / 100, len: 1 << 20 }
     }
 
     #[test]
     fn cheap_bytes_need_long_matches_unless_matches_are_many() {
-        assert_eq!([8, 4, 1].map(|bits| seen(bits, 2).min_match()), [4, 8, 32]);
-        assert_eq!([8, 4, 1].map(|bits| seen(bits, 50).min_match()), [4, 6, 6]);
+        assert_eq!([8, 4, 1].map(|bits| seen(bits, 2).min_match()), [5, 8, 32]);
+        assert_eq!([8, 4, 1].map(|bits| seen(bits, 50).min_match()), [5, 6, 6]);
     }
 
     #[test]

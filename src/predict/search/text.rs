@@ -1,7 +1,10 @@
-//! Recognises text, which gains too little from prediction to be worth a search.
+//! Recognises text, which gains from prediction only if its lines are of one length.
 
 use crate::kernel::Planes;
 use crate::predict::spread;
+
+/// About what a byte of text takes without repeats. Text is not sampled, which saves the time.
+pub(super) const BITS_PER_BYTE: u64 = 5;
 
 const WINDOW_LEN: usize = 32;
 
