@@ -1,47 +1,40 @@
 //! The whole command beside its peers, on the files in a folder:
 //!
-//!     cargo bench --features bench-huff0 --bench command -- [PART]... [--long] FOLDER...
+//!     cargo bench --bench command -- [PART]... [--long] FOLDER...
 //!
 //! | Part | Measures |
 //! |---|---|
 //! | `--sizes` | Each file on its own, with the total and the geometric mean |
 //! | `--races` | The files joined and repeated to 400 MB. `--long` adds ten times as much |
 //! | `--tree` | `huff -r` on 4,000 files of 1 to 128 kB, cut from those |
-//! | `--chart` | Speed against size on one thread, also as target/tmp/speed-and-size.svg |
 //!
 //! With no part named, it runs them all. If `OTHER_HUFF` is the path of another build, that takes
 //! turns too, from file to file and on the tree. It works in /dev/shm, and needs dd, find, gzip,
-//! lz4, pigz, xz, zstd and GNU time.
+//! lz4, xz, zstd and GNU time.
 
-mod chart;
-mod coders;
 #[path = "../common/mod.rs"]
 mod common;
 mod race;
+mod sizes;
 mod tree;
 
 use std::fs;
-use std::path::Path;
 
-use chart::Panel;
 use common::Result;
 use race::{Track, print_heading, print_times};
 
-const PARTS: [&str; 4] = ["--sizes", "--races", "--tree", "--chart"];
+const PARTS: [&str; 3] = ["--sizes", "--races", "--tree"];
 
 const INPUT_LEN: usize = 400_000_000;
-const ROUNDS: usize = 9;
+const ROUNDS: usize = 5;
 const SLOW_ROUNDS: usize = 3;
 
 /// Each work, with huff's command and then those that it is compared with.
 const RACES: &[(&str, &[&str])] = &[
-    ("Compress, file to file", &["huff compress in out", "dd if=in of=out bs=1M status=none"]),
-    (
-        "Decompress, file to file",
-        &["huff decompress in.huff out", "dd if=in of=out bs=1M status=none"],
-    ),
-    ("Compress to /dev/null", &["huff -c in", "zstd -1 -T2 -c in"]),
-    ("Decompress to /dev/null", &["huff -dc in.huff", "lz4 -dc in.lz4"]),
+    ("Compress, file to file", &["huff compress in out", "zstd -q -3 -T2 in -o out"]),
+    ("Decompress, file to file", &["huff decompress in.huff out", "zstd -qd in.zst -o out"]),
+    ("Compress to /dev/null", &["huff -c in", "zstd -1 -T2 -c in", "zstd -3 -T2 -c in"]),
+    ("Decompress to /dev/null", &["huff -dc in.huff", "zstd -dc in.zst", "lz4 -dc in.lz4"]),
     ("Compress in a pipeline", &["cat in | huff | cat", "cat in | cat | cat"]),
     ("Decompress in a pipeline", &["cat in.huff | huff -d | cat", "cat in | cat | cat"]),
 ];
@@ -49,19 +42,17 @@ const RACES: &[(&str, &[&str])] = &[
 fn main() -> Result<()> {
     let (flags, folders) = common::arguments(&[&PARTS[..], &["--long"]].concat())?;
     let runs_all = !PARTS.iter().any(|part| flags.contains(part));
-    let [sizes, races, tree, chart] = PARTS.map(|part| runs_all || flags.contains(&part));
-    let mut panels = Vec::new();
+    let [sizes, races, tree] = PARTS.map(|part| runs_all || flags.contains(&part));
     for folder in folders {
         let paths = common::files_in(&folder)?;
         let once = paths.iter().map(fs::read).collect::<std::io::Result<Vec<_>>>()?.concat();
         let input = once.repeat((INPUT_LEN + once.len() / 2).max(once.len()) / once.len());
         let track = Track::new()?;
-        fs::write(track.path("once"), &once)?;
         fs::write(track.path("in"), &input)?;
 
         println!("\n{}: {} bytes, repeated to {}", folder.display(), once.len(), input.len());
         if sizes {
-            coders::print_sizes(&track, &paths)?;
+            sizes::print_sizes(&track, &paths)?;
         }
         if races {
             fs::write(track.path("small"), &input[..1000])?;
@@ -70,14 +61,6 @@ fn main() -> Result<()> {
         if tree {
             tree::race(&track, &input)?;
         }
-        if chart {
-            let title = folder.file_name().unwrap_or_default().to_string_lossy().into_owned();
-            panels.push(Panel { title, points: coders::one_thread(&track, &input)? });
-        }
-    }
-    if chart {
-        let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join("speed-and-size.svg");
-        fs::write(path, chart::draw(&panels)?)?;
     }
     Ok(())
 }
@@ -87,7 +70,7 @@ fn default_threads(track: &Track, is_long: bool) -> Result<()> {
         print_times(work, commands, &track.race(commands, rounds)?);
         Ok(())
     };
-    track.run("huff compress in; lz4 -q in in.lz4; huff -dc in.huff | cmp - in")?;
+    track.run("huff compress in; lz4 -q in in.lz4; zstd -q in; huff -dc in.huff | cmp - in")?;
     print_heading("default threads");
     for (work, commands) in RACES {
         compare(work, commands, ROUNDS)?;

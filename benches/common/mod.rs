@@ -1,7 +1,5 @@
 //! What the two benchmarks share.
 
-pub mod huff0;
-
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 

@@ -7,6 +7,8 @@ use std::ffi::{c_int, c_uint};
 // Links the C library. These two functions are in it, but not in the crate's bindings.
 use zstd_sys as _;
 
+use crate::coders::Coder;
+
 unsafe extern "C" {
     fn HUF_compress4X_repeat(
         target: *mut u8,
@@ -37,26 +39,12 @@ unsafe extern "C" {
 /// Huff0 is fastest with the largest block that it allows.
 pub const FASTEST_BLOCK: usize = 128 << 10;
 
-/// The default of its own command line, where it follows drifting statistics more closely.
-const SMALL_BLOCK: usize = 32 << 10;
-
 /// What a container would spend on each block's length.
 const BLOCK_HEADER: usize = 3;
 
 const TABLE_LOG: c_uint = 11;
 const MAX_TABLE_LOG: u32 = 12;
 
-/// The smaller of its sizes with the two lengths of block.
-pub fn smallest_size(input: &[u8]) -> usize {
-    let size = |block_len| {
-        let mut coder = Huff0::new(block_len, input.len());
-        coder.compress(input);
-        coder.size()
-    };
-    size(FASTEST_BLOCK).min(size(SMALL_BLOCK))
-}
-
-/// One input, compressed. Its memory is reused from run to run.
 pub struct Huff0 {
     block_len: usize,
     packed: Vec<u8>,
@@ -75,12 +63,14 @@ impl Huff0 {
         let packed = vec![0; input_len + 2 * block_len];
         Self { block_len, packed, sizes: Vec::new(), workspace: vec![0; 4096], flags }
     }
+}
 
+impl Coder for Huff0 {
     fn size(&self) -> usize {
         self.sizes.iter().map(|size| size + BLOCK_HEADER).sum()
     }
 
-    pub fn compress(&mut self, input: &[u8]) {
+    fn compress(&mut self, input: &[u8]) {
         self.sizes.clear();
         let mut rest = &mut self.packed[..];
         for block in input.chunks(self.block_len) {
@@ -111,7 +101,7 @@ impl Huff0 {
         }
     }
 
-    pub fn decompress(&mut self, output: &mut [u8]) {
+    fn decompress(&mut self, output: &mut [u8]) {
         let mut rest = &self.packed[..];
         let mut table = [0; 1 + (1 << MAX_TABLE_LOG)];
         for (block, &size) in output.chunks_mut(self.block_len).zip(&self.sizes) {

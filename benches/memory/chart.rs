@@ -19,7 +19,7 @@ const PLOT: (f64, f64) = (360.0, 230.0);
 const CELL: (f64, f64) = (450.0, 320.0);
 
 /// The speeds with a line across. The scale is logarithmic, from the first to the last.
-const SPEEDS: [f64; 9] = [1.0, 3.0, 10.0, 30.0, 100.0, 300.0, 1e3, 3e3, 1e4];
+const SPEEDS: [f64; 7] = [10.0, 30.0, 100.0, 300.0, 1e3, 3e3, 1e4];
 
 pub fn draw(panels: &[Panel]) -> Result<String, fmt::Error> {
     let (width, height) = (2.0 * CELL.0, CELL.1 * panels.len() as f64);
@@ -46,7 +46,7 @@ fn plot(points: &[Point], direction: usize, svg: &mut String) -> fmt::Result {
     let tens = points.iter().map(|point| point.percent as u32 / 10);
     let (first, last) = (tens.clone().min().unwrap_or(0), tens.max().unwrap_or(0) + 1);
     let x = |percent: f64| width * (percent / 10.0 - f64::from(first)) / f64::from(last - first);
-    let y = |speed: f64| height * (1.0 - (speed / SPEEDS[0]).log(SPEEDS[8] / SPEEDS[0]));
+    let y = |speed: f64| height * (1.0 - (speed / SPEEDS[0]).log(SPEEDS[6] / SPEEDS[0]));
 
     for speed in SPEEDS {
         let y = y(speed);
@@ -67,21 +67,19 @@ fn plot(points: &[Point], direction: usize, svg: &mut String) -> fmt::Result {
         r#"<text y="{height}" dy="34">Size of the output. Up and to the left is better.</text>"#
     )?;
 
-    // The other modes of huff, and the peer of `--best`, would only crowd the picture.
-    let is_shown = |point: &&Point| !point.name.starts_with("huff -") && point.name != "zstd -9";
-    let mut shown: Vec<_> = points.iter().filter(is_shown).collect();
+    let mut shown: Vec<_> = points.iter().collect();
     shown.sort_by(|a, b| b.speeds[direction].total_cmp(&a.speeds[direction]));
     let places: Vec<_> = shown.iter().map(|it| (x(it.percent), y(it.speeds[direction]))).collect();
     let mut labels: Vec<(f64, f64)> = Vec::new();
     for (Point { name, .. }, &(x, y)) in shown.into_iter().zip(&places) {
         // A label turns left to avoid a dot, and moves down to avoid a label.
         let is_in_way =
-            |dot: &(f64, f64)| (5.0..55.0).contains(&(dot.0 - x)) && (dot.1 - y).abs() < 12.0;
+            |dot: &(f64, f64)| (5.0..65.0).contains(&(dot.0 - x)) && (dot.1 - y).abs() < 12.0;
         let (dx, anchor) = if places.iter().any(is_in_way) { (-8, "end") } else { (8, "start") };
-        let above = labels.iter().filter(|label| (label.0 - x).abs() < 5.0);
+        let above = labels.iter().filter(|label| (label.0 - x).abs() < 40.0);
         let label_y = above.fold(y, |lowest, label| lowest.max(label.1 + 12.0));
         labels.push((x, label_y));
-        let colour = if *name == "huff" { "#c8570a" } else { "#1f6fb2" };
+        let colour = if name.starts_with("huff") { "#c8570a" } else { "#1f6fb2" };
         writeln!(
             svg,
             r#"<g fill="{colour}"><circle cx="{x:.1}" cy="{y:.1}" r="4"/><text x="{x:.1}" y="{label_y:.1}" dx="{dx}" dy="4" text-anchor="{anchor}">{name}</text></g>"#
