@@ -7,6 +7,9 @@ const CACHE_LINE: usize = 64;
 /// How much more of a vector is zeroed than was asked for.
 const ZEROED_AHEAD: usize = 2 << 10;
 
+/// A quarter of a block.
+const LARGE: usize = 256 << 10;
+
 /// Like a `Vec<u8>` that starts on a cache line, and whose spare room can be written directly.
 #[derive(Default)]
 pub(crate) struct Buffer {
@@ -52,6 +55,10 @@ impl Buffer {
             let ahead = (capacity + ZEROED_AHEAD).min(self.storage.capacity());
             return self.storage.resize(capacity.max(ahead), 0);
         }
+        // What has outgrown a large buffer once will do so again, and an allocator may keep each
+        // buffer that is left behind. So the next has room for a whole block.
+        let is_large = capacity > LARGE && !self.storage.is_empty();
+        let capacity = if is_large { capacity.max(4 * LARGE) } else { capacity };
         // Some headroom saves growing again for a block that is a little longer.
         let mut storage = vec![0; capacity + capacity / 8 + CACHE_LINE];
         let start = storage.as_ptr().addr().wrapping_neg() % CACHE_LINE;

@@ -56,7 +56,8 @@ impl StreamWriter {
         }
         overflow.clear();
         literals.clear();
-        literals.reserve(MAX_LEN.min(len));
+        // A parser goes on a little past the limit.
+        literals.reserve(len.min(MAX_LEN + MAX_LEN / 4));
         self.recent = Recent::default();
     }
 

@@ -27,7 +27,7 @@ use crate::buffer::Buffer;
 use crate::{Codec, Error, Result};
 
 /// The most output buffers beyond one for each thread. More would not keep within the bound on memory.
-const SPARE_BUFFERS: usize = 8;
+const SPARE_BUFFERS: usize = 4;
 
 /// The first stage. One thread at a time runs it.
 pub(super) trait Feed: Send {
