@@ -1,8 +1,7 @@
 //! A fast Huffman compressor: the library behind the `huff` command.
 //!
-//! It suits arrays of numbers, such as sound, scans, grids and model weights, whose layout it finds
-//! by itself, and any data where speed comes first. It finds no matches, so on text, code and
-//! anything else that repeats, zstd makes far smaller files.
+//! Before the Huffman code it predicts numbers and finds repeats, so it suits logs and text as well
+//! as sound, scans, grids and model weights. It finds the layout of an array by itself.
 //!
 //! ```
 //! let original = b"abracadabra ".repeat(1000);

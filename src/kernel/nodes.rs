@@ -1,7 +1,8 @@
-//! What the node order does at one node of a trie.
+//! The loops that are inlined into their callers: what the node order does at one node of a trie,
+//! and the comparison that measures a match.
 //!
 //! Most nodes get few bytes, so a call for each would cost as much as the work. Instead
-//! [`specialize`](super::specialize) compiles a whole walk for each back end, with these inlined.
+//! [`specialize`](super::specialize) compiles a whole walk or parse for each back end, with these inlined.
 
 use super::vector::{Compared, STEP, Step, Word};
 use super::{Prefetch, SLACK, Table, portable};
