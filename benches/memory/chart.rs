@@ -44,7 +44,9 @@ pub fn draw(panels: &[Panel]) -> Result<String, fmt::Error> {
 fn plot(points: &[Point], direction: usize, svg: &mut String) -> fmt::Result {
     let (width, height) = PLOT;
     let tens = points.iter().map(|point| point.percent as u32 / 10);
-    let (first, last) = (tens.clone().min().unwrap_or(0), tens.max().unwrap_or(0) + 1);
+    // The first ten percent are left free for labels.
+    let (first, last) =
+        (tens.clone().min().unwrap_or(0).saturating_sub(1), tens.max().unwrap_or(0) + 1);
     let x = |percent: f64| width * (percent / 10.0 - f64::from(first)) / f64::from(last - first);
     let y = |speed: f64| height * (1.0 - (speed / SPEEDS[0]).log(SPEEDS[6] / SPEEDS[0]));
 
@@ -67,7 +69,9 @@ fn plot(points: &[Point], direction: usize, svg: &mut String) -> fmt::Result {
         r#"<text y="{height}" dy="34">Size of the output. Up and to the left is better.</text>"#
     )?;
 
-    let mut shown: Vec<_> = points.iter().collect();
+    // The slow levels read about as fast as the others, and would only crowd that picture.
+    let is_shown = |it: &&Point| direction == 0 || !matches!(it.name, "huff --best" | "zstd -9");
+    let mut shown: Vec<_> = points.iter().filter(is_shown).collect();
     shown.sort_by(|a, b| b.speeds[direction].total_cmp(&a.speeds[direction]));
     let places: Vec<_> = shown.iter().map(|it| (x(it.percent), y(it.speeds[direction]))).collect();
     let mut labels: Vec<(f64, f64)> = Vec::new();
@@ -76,7 +80,7 @@ fn plot(points: &[Point], direction: usize, svg: &mut String) -> fmt::Result {
         let is_in_way =
             |dot: &(f64, f64)| (5.0..65.0).contains(&(dot.0 - x)) && (dot.1 - y).abs() < 12.0;
         let (dx, anchor) = if places.iter().any(is_in_way) { (-8, "end") } else { (8, "start") };
-        let above = labels.iter().filter(|label| (label.0 - x).abs() < 40.0);
+        let above = labels.iter().filter(|label| (label.0 - x).abs() < 5.0);
         let label_y = above.fold(y, |lowest, label| lowest.max(label.1 + 12.0));
         labels.push((x, label_y));
         let colour = if name.starts_with("huff") { "#c8570a" } else { "#1f6fb2" };

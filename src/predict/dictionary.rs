@@ -47,8 +47,8 @@ impl<'a> Dictionary<'a> {
             for (value, number) in values.iter().zip(numbers) {
                 *number = self.number(widen(value).to_le_bytes())?.to_le_bytes();
             }
-            // Values that come this fast would fill it before the end, even if they were drawn at
-            // random. Only many can be worth stopping for.
+            // Even random draws, whose new values come early, have brought under four tenths of a
+            // full table after the first eighth. A small table is cheap enough to go on with.
             let (entries, room) = (self.next_number, self.values.len());
             if entries > 4 << 10 && entries > room * (done + 3) / 10 {
                 return None;

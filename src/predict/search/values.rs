@@ -37,23 +37,17 @@ impl Search<'_> {
 }
 
 fn find(bytes: &[u8], layout: &Layout, effort: Effort) -> Vec<Ranking> {
-    let glance = Draw::of(bytes, bytes.len().isqrt() / 2);
-    let (stride, ranking) =
-        (layout.rules.len(), |width| ranking(bytes, &glance, width, layout, effort));
+    let first = Draw::of(bytes, bytes.len().isqrt() / 2);
+    let ranking = |width| ranking(bytes, &first, width, layout, effort);
     if effort == Effort::Thorough {
         return WIDTHS.into_iter().rev().filter_map(ranking).collect();
     }
     // A stride is mostly the width of a value, but may be that of several.
+    let stride = layout.rules.len();
     let widths: &[usize] = match WIDTHS.into_iter().rfind(|&width| stride.is_multiple_of(width)) {
-        Some(8) if !glance.has_pairs(8) => {
-            if stride > 8 {
-                &[8, 4]
-            } else {
-                &[8]
-            }
-        }
-        Some(8 | 4) if !glance.has_pairs(4) => &[4],
-        Some(2) if stride > 2 && !glance.has_pairs(4) => &[],
+        Some(8) if !first.has_pairs(8) => &[8, 4][..if stride > 8 { 2 } else { 1 }],
+        Some(8 | 4) if !first.has_pairs(4) => &[4],
+        Some(2) if stride > 2 && !first.has_pairs(4) => &[],
         Some(_) => &[2],
         None => &[],
     };
@@ -63,7 +57,7 @@ fn find(bytes: &[u8], layout: &Layout, effort: Effort) -> Vec<Ranking> {
 /// The alignment and the order for values of `width` bytes, if they are few.
 fn ranking(
     bytes: &[u8],
-    glance: &Draw,
+    first: &Draw,
     width: usize,
     layout: &Layout,
     effort: Effort,
@@ -75,13 +69,15 @@ fn ranking(
     let any_sparse = |all: &[Reading]| all.chunks(sides.len()).any(|it| it.iter().all(is_sparse));
 
     // Most arrays leave here, since no value turns up twice or since they have no gaps.
-    let (shapes, equal) = glance.likeliest((0..width).map(|head| Shape { width, head }));
-    if equal == 0 || equal >= ENOUGH_EQUAL && !any_sparse(&glance.readings(&shapes, sides)) {
+    let (shapes, equal) = first.likeliest((0..width).map(|head| Shape { width, head }));
+    if equal == 0 || equal >= ENOUGH_EQUAL && !any_sparse(&first.readings(&shapes, sides)) {
         return None;
     }
     let closer = Draw::of(bytes, CLOSER_DRAW.min(bytes.len() / 32));
-    let readings =
-        Some(closer.readings(&closer.likeliest(shapes).0, sides)).filter(|it| any_sparse(it))?;
+    let readings = closer.readings(&closer.likeliest(shapes).0, sides);
+    if !any_sparse(&readings) {
+        return None;
+    }
 
     let lag = (layout.rules.len() * layout.row).next_multiple_of(width);
     let rough =
@@ -94,10 +90,12 @@ fn ranking(
     let (_, reading) = smooth.min_by_key(|&(roughness, it)| {
         (closer.top_variety(it.shape, it.side), it.has_gaps, it.distinct, roughness)
     })?;
+    if !is_sparse(&reading) {
+        return None;
+    }
     trace!("  there are few values, best read as {reading:?}");
     let numbers = [Number::Float, Number::Signed, Number::Unsigned];
-    let number =
-        is_sparse(&reading).then(|| numbers.into_iter().min_by_key(|&it| rough(reading, it)))??;
+    let number = numbers.into_iter().min_by_key(|&number| rough(reading, number))?;
     Some(Ranking { shape: reading.shape, order: Order { side: reading.side, number } })
 }
 

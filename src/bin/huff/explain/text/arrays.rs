@@ -72,6 +72,7 @@ fn methods(finding: &Finding) -> String {
     let sources: Vec<_> =
         sources.into_iter().filter_map(|(used, text)| used.then_some(text)).collect();
     match &sources[..] {
+        [] if finding.value_bytes.is_some() => "The ranks are not predicted.".into(),
         [] => "Each of their bytes gets a code of its own.".into(),
         [only] => format!("Bytes are predicted from {only}."),
         [most @ .., last] => {
