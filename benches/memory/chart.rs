@@ -16,7 +16,7 @@ pub struct Panel {
 
 /// The size of one plot, and of the cell around it.
 const PLOT: (f64, f64) = (360.0, 230.0);
-const CELL: (f64, f64) = (450.0, 320.0);
+const CELL: (f64, f64) = (480.0, 320.0);
 
 /// The speeds with a line across. The scale is logarithmic, from the first to the last.
 const SPEEDS: [f64; 7] = [10.0, 30.0, 100.0, 300.0, 1e3, 3e3, 1e4];
