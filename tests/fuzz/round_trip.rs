@@ -30,7 +30,11 @@ fuzz_target!(|data: &[u8]| {
     // Spreading each byte over a few makes wide values, of which few are distinct.
     if let width @ 2.. = 1 << (mode >> 6) {
         let value = |&byte: &u8| u64::from(byte).wrapping_mul(0x3fd7_ae14_7ae1_47af).to_le_bytes();
-        input = input.iter().flat_map(|byte| value(byte).into_iter().take(width)).take(MAX_LEN).collect();
+        input = input
+            .iter()
+            .flat_map(|byte| value(byte).into_iter().take(width))
+            .take(MAX_LEN)
+            .collect();
     }
     let mode = match mode % 16 {
         0 | 1 => Mode::Best,
