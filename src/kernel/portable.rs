@@ -2,7 +2,7 @@
 
 #![forbid(unsafe_code)]
 
-use super::swar::{self, Selector};
+use super::swar::{self, Selection};
 use super::vector::Word;
 use super::{Histogram, Table, Zeros};
 
@@ -65,7 +65,7 @@ pub(super) fn split<const KEEP_ZEROS: bool>(
     for (index, bits) in bits.iter_mut().enumerate() {
         let word = word_at(bytes, 8 * index);
         *bits = swar::at_least(word, pivot);
-        let (chosen, others) = (Selector::of(*bits), Selector::of(!*bits));
+        let (chosen, others) = (Selection::of(*bits), Selection::of(!*bits));
         ones[count..][..8].copy_from_slice(&chosen.close_up(word).to_le_bytes());
         if KEEP_ZEROS {
             bytes[8 * index - count..][..8].copy_from_slice(&others.close_up(word).to_le_bytes());
@@ -90,7 +90,7 @@ pub(super) fn merge(bits: &[u8], zeros: Zeros, ones: &[u8], output: &mut [u8]) -
         output,
         #[inline(always)]
         |index| {
-            let (chosen, others) = (Selector::of(bits[index]), Selector::of(!bits[index]));
+            let (chosen, others) = (Selection::of(bits[index]), Selection::of(!bits[index]));
             let from_zeros = match zeros {
                 Zeros::Leaf(byte) => others.filled_with(byte),
                 Zeros::Bytes(bytes) => others.spread_out(word_at(bytes, 8 * index - taken)),

@@ -19,15 +19,15 @@ pub(super) fn at_least(word: u64, pivot: u8) -> u8 {
 
 /// Some of the bytes of a word.
 #[derive(Clone, Copy)]
-pub(super) struct Selector {
+pub(super) struct Selection {
     pub(super) len: usize,
     mask: u64,
     /// The bytes that move down by 1, then by 2 and then by 4 places, where each round finds them.
     moves: [u64; 3],
 }
 
-static SELECTIONS: [Selector; 256] = {
-    let mut selections = [Selector { len: 0, mask: 0, moves: [0; 3] }; 256];
+static SELECTIONS: [Selection; 256] = {
+    let mut selections = [Selection { len: 0, mask: 0, moves: [0; 3] }; 256];
     let mut entry = 0;
     while entry < 256 * 8 {
         let (bits, position) = (entry / 8, entry % 8);
@@ -47,7 +47,7 @@ static SELECTIONS: [Selector; 256] = {
     selections
 };
 
-impl Selector {
+impl Selection {
     /// The bytes that have a 1 in `bits`.
     #[inline]
     pub(super) fn of(bits: u8) -> &'static Self {
@@ -63,7 +63,7 @@ impl Selector {
         })
     }
 
-    /// The reverse of [`Selector::close_up`], with zeros in the other places.
+    /// The reverse of [`Selection::close_up`], with zeros in the other places.
     #[inline]
     pub(super) fn spread_out(&self, word: u64) -> u64 {
         let undo =

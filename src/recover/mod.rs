@@ -77,7 +77,7 @@ impl Codec {
         mut report: impl FnMut(Range<u64>, Condition),
     ) -> Result<Recovery> {
         let scanner = scan::Scanner::new(&mut reader, self.kernel);
-        let output = output::Output::new(&mut writer, &mut report, max_gap);
+        let output = output::Assembler::new(&mut writer, &mut report, max_gap);
         place::Placer::new(scanner, output).run()
     }
 }

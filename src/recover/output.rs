@@ -20,7 +20,7 @@ pub(super) enum Evidence {
     Guess,
 }
 
-pub(super) struct Output<'a> {
+pub(super) struct Assembler<'a> {
     writer: &'a mut dyn Write,
     report: &'a mut dyn FnMut(Range<u64>, Condition),
     /// The latest range, which may still grow.
@@ -31,7 +31,7 @@ pub(super) struct Output<'a> {
     gaps: [Budget; 2],
 }
 
-impl<'a> Output<'a> {
+impl<'a> Assembler<'a> {
     pub(super) fn new(
         writer: &'a mut dyn Write,
         report: &'a mut dyn FnMut(Range<u64>, Condition),

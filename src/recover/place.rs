@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use super::anchor::{self, Anchor};
 use super::candidate::Candidate;
-use super::output::{Evidence, Output};
+use super::output::{Assembler, Evidence};
 use super::scan::{self, Scanner};
 use super::syndrome::Syndrome;
 use super::{Condition, Recovery, nested};
@@ -34,7 +34,7 @@ pub(super) struct Placer<'a> {
     scanner: Scanner<'a>,
     /// The candidates that are neither written nor left out yet.
     ahead: VecDeque<Candidate>,
-    output: Output<'a>,
+    output: Assembler<'a>,
     frame: Frame,
     /// Where in the input the latest candidate that was written ends.
     cursor: u64,
@@ -44,7 +44,7 @@ pub(super) struct Placer<'a> {
 }
 
 impl<'a> Placer<'a> {
-    pub(super) fn new(scanner: Scanner<'a>, output: Output<'a>) -> Self {
+    pub(super) fn new(scanner: Scanner<'a>, output: Assembler<'a>) -> Self {
         let (ahead, frame, cursor) = Default::default();
         let recovery = Recovery { is_whole: true, refused_gap: None };
         Self { scanner, ahead, output, frame, cursor, version: Version::LATEST, recovery }

@@ -42,11 +42,11 @@ pub(crate) struct GreedyParser<'a> {
     /// By the hash of a key, the last position that had it.
     table: &'a mut [[u8; 4]],
     min_match: usize,
-    progress: Progress,
+    standing: Standing,
 }
 
 #[derive(Clone, Copy)]
-struct Progress {
+struct Standing {
     /// Where the literals start.
     anchor: usize,
     position: usize,
@@ -99,14 +99,14 @@ impl<'a> GreedyParser<'a> {
         let size = 4 * run.len().next_power_of_two().min(MAX_SLOTS);
         let table = &mut scratch.room(size)[..size];
         table.fill(0);
-        let progress = Progress { anchor: 0, position: 1, last_distance: 1 };
-        Self { kernel, run, table: table.as_chunks_mut().0, min_match, progress }
+        let standing = Standing { anchor: 0, position: 1, last_distance: 1 };
+        Self { kernel, run, table: table.as_chunks_mut().0, min_match, standing }
     }
 
     #[inline(always)]
     fn take_turns(&mut self, loops: Loops<impl Steps>, batch: &mut [Match; BATCH]) -> usize {
         let Self { run, min_match, ref mut table, .. } = *self;
-        let Progress { mut anchor, mut position, mut last_distance } = self.progress;
+        let Standing { mut anchor, mut position, mut last_distance } = self.standing;
         // With these two in hand the compiler drops most checks of bounds.
         let (Some(mask), Some(limit)) = (table.len().checked_sub(1), run.len().checked_sub(MARGIN))
         else {
@@ -166,7 +166,7 @@ impl<'a> GreedyParser<'a> {
             }
             (anchor, position, last_distance) = (end, end, distance);
         }
-        self.progress = Progress { anchor, position, last_distance };
+        self.standing = Standing { anchor, position, last_distance };
         count
     }
 }
@@ -180,12 +180,12 @@ impl Parser for GreedyParser<'_> {
             |loops| self.take_turns(loops, &mut batch)
         );
         matches.extend_from_slice(&batch[..count]);
-        let position = self.progress.position;
+        let position = self.standing.position;
         if position + MARGIN < self.run.len() { position } else { self.run.len() }
     }
 
     fn restart(&mut self, position: usize) {
-        self.progress.anchor = position;
+        self.standing.anchor = position;
     }
 }
 

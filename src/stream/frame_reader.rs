@@ -8,7 +8,7 @@ use crate::buffer::Buffer;
 use crate::{Defect, Error, Result};
 
 #[derive(Clone, Copy)]
-enum State {
+enum Phase {
     BeforeFrame,
     InFrame(Version, FramePosition),
     /// In zeros that started at this offset, and must run to the end.
@@ -19,7 +19,7 @@ enum State {
 /// All that a reader needs in order to go on from between two blocks.
 #[derive(Clone, Copy)]
 pub(super) struct SeekPoint {
-    state: State,
+    state: Phase,
     summary: Summary,
 }
 
@@ -40,8 +40,8 @@ impl SeekPoint {
 /// No call loses bytes when the reader fails, so one that failed with `WouldBlock` can be repeated.
 pub(super) struct FrameReader<R> {
     reader: R,
-    state: State,
-    after_frame: State,
+    state: Phase,
+    after_frame: Phase,
     /// How many bytes have been taken from the reader.
     offset: u64,
     /// The start of a frame's or block's header, or bytes that are being dropped.
@@ -51,13 +51,13 @@ pub(super) struct FrameReader<R> {
 
 impl<R> FrameReader<R> {
     pub(super) fn new(reader: R) -> Self {
-        let (state, (partial, summary)) = (State::BeforeFrame, Default::default());
+        let (state, (partial, summary)) = (Phase::BeforeFrame, Default::default());
         Self { reader, state, after_frame: state, offset: 0, partial, summary }
     }
 
     /// Makes it end after the first frame, without a look at what follows.
     pub(super) fn single_frame(self) -> Self {
-        Self { after_frame: State::Ended, ..self }
+        Self { after_frame: Phase::Ended, ..self }
     }
 
     pub(super) fn get_ref(&self) -> &R {
@@ -84,7 +84,7 @@ impl<R> FrameReader<R> {
 
     /// Whether the latest block promised another.
     pub(super) fn is_in_frame(&self) -> bool {
-        matches!(self.state, State::InFrame(..))
+        matches!(self.state, Phase::InFrame(..))
     }
 }
 
@@ -92,17 +92,17 @@ impl<R: BufRead> FrameReader<R> {
     pub(super) fn next_block(&mut self) -> Result<Option<Block>> {
         loop {
             self.state = match self.state {
-                State::BeforeFrame => self.frame_header()?,
-                State::InFrame(version, position) => {
+                Phase::BeforeFrame => self.frame_header()?,
+                Phase::InFrame(version, position) => {
                     return self.block_header(version, position).map(Some);
                 }
-                State::Padding(start) => self.padding(start)?,
-                State::Ended => return Ok(None),
+                Phase::Padding(start) => self.padding(start)?,
+                Phase::Ended => return Ok(None),
             };
         }
     }
 
-    fn frame_header(&mut self) -> Result<State> {
+    fn frame_header(&mut self) -> Result<Phase> {
         let (header, len) = self.read_header::<FRAME_HEADER_LEN>()?;
         let [start @ .., version] = header;
         let offset = self.offset - len as u64;
@@ -112,13 +112,13 @@ impl<R: BufRead> FrameReader<R> {
             (true, _) if len < FRAME_HEADER_LEN => Err(Defect::Truncated.at(self.offset)),
             (true, _) => {
                 let version = Version::parse(version).map_err(|defect| defect.at(offset))?;
-                Ok(State::InFrame(version, FramePosition::default()))
+                Ok(Phase::InFrame(version, FramePosition::default()))
             }
             (false, 0) if len == 0 => Err(Defect::Empty.at(0)),
             (false, 0) => Err(Defect::NotHuff { start }.at(0)),
             (false, _) if header != [0; FRAME_HEADER_LEN] => Err(Defect::TrailingData.at(offset)),
-            (false, _) if len < FRAME_HEADER_LEN => Ok(State::Ended),
-            (false, _) => Ok(State::Padding(offset)),
+            (false, _) if len < FRAME_HEADER_LEN => Ok(Phase::Ended),
+            (false, _) => Ok(Phase::Padding(offset)),
         }
     }
 
@@ -132,18 +132,18 @@ impl<R: BufRead> FrameReader<R> {
         self.state = if header.last {
             self.after_frame
         } else {
-            State::InFrame(version, position.after(header))
+            Phase::InFrame(version, position.after(header))
         };
         self.summary.add(header, position);
         Ok(Block { header, position, offset })
     }
 
-    fn padding(&mut self, start: u64) -> Result<State> {
+    fn padding(&mut self, start: u64) -> Result<Phase> {
         let (len, is_zeros) = self.peek(|bytes| (bytes.len(), bytes.iter().all(|&b| b == 0)))?;
         self.consume(len);
         match (len, is_zeros) {
-            (0, _) => Ok(State::Ended),
-            (_, true) => Ok(State::Padding(start)),
+            (0, _) => Ok(Phase::Ended),
+            (_, true) => Ok(Phase::Padding(start)),
             (_, false) => Err(Defect::TrailingData.at(start)),
         }
     }

@@ -61,9 +61,9 @@ pub(in crate::kernel) trait Lanes {
 }
 
 /// An array as a register. 16 lanes are the portable kernel, and one finishes any loop's odd end.
-pub(super) struct Portable<const N: usize>;
+pub(super) struct ArrayLanes<const N: usize>;
 
-impl<const N: usize> Lanes for Portable<N> {
+impl<const N: usize> Lanes for ArrayLanes<N> {
     type Register = [u8; N];
     type Sums = u64;
     const LEN: usize = N;

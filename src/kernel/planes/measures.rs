@@ -1,6 +1,6 @@
 //! How small residuals are, and how alike bytes are at each lag.
 
-use super::lanes::{Lanes, PIECE, Portable};
+use super::lanes::{ArrayLanes, Lanes, PIECE};
 
 /// Distances are found for this many lags at a time.
 pub(crate) const LAG_GROUP: usize = 128;
@@ -24,7 +24,7 @@ const DISTANCE: [u8; PIECE] = [0, 2, 3, 3, 4, 4, 5, 5, 5, 6, 6, 6, 6, 6, 6, 7];
 #[inline(always)]
 pub(super) fn magnitude<L: Lanes>(lanes: &L, residuals: &[u8]) -> u64 {
     let (whole, rest) = residuals.split_at(residuals.len() / L::LEN * L::LEN);
-    magnitude_of_registers(lanes, whole) + magnitude_of_registers(&Portable::<1>, rest)
+    magnitude_of_registers(lanes, whole) + magnitude_of_registers(&ArrayLanes::<1>, rest)
 }
 
 #[inline(always)]

@@ -12,8 +12,8 @@ mod transposes;
 
 use std::ops::Range;
 
+use lanes::ArrayLanes;
 pub(super) use lanes::Lanes;
-use lanes::Portable;
 pub(crate) use measures::{LAG_GROUP, MAX_POINTS, NOISE_MAGNITUDE};
 pub(crate) use residuals::{Change, Help, Taps};
 
@@ -151,7 +151,7 @@ impl Kernel {
     }
 
     fn plane_loops(self) -> &'static dyn PlaneLoops {
-        self.vector.map_or(&Portable::<16>, |vector| vector)
+        self.vector.map_or(&ArrayLanes::<16>, |vector| vector)
     }
 }
 

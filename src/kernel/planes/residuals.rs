@@ -1,6 +1,6 @@
 //! Differences, carries and running sums.
 
-use super::lanes::{Lanes, Portable};
+use super::lanes::{ArrayLanes, Lanes};
 
 /// The terms of a difference, each a slice that starts at the first position to work on.
 #[derive(Clone, Copy)]
@@ -69,7 +69,7 @@ fn apply_terms<L: Lanes, const N: usize>(
         Add(Same) => apply_from(lanes, 0, Add(Same), terms, bytes),
     };
     if done < bytes.len() {
-        apply_from(&Portable::<1>, done, change, terms, bytes);
+        apply_from(&ArrayLanes::<1>, done, change, terms, bytes);
     }
 }
 
@@ -144,7 +144,7 @@ pub(super) fn running_sum<L: Lanes>(lanes: &L, mut lag: usize, bytes: &mut [u8])
     let len = bytes.len();
     if lag == 1 {
         let done = sum_from(lanes, 0, bytes);
-        sum_from(&Portable::<1>, done, bytes);
+        sum_from(&ArrayLanes::<1>, done, bytes);
         return;
     }
     // If each byte first gets the residual `lag` before it, the sum can go on at twice the lag.
@@ -155,7 +155,7 @@ pub(super) fn running_sum<L: Lanes>(lanes: &L, mut lag: usize, bytes: &mut [u8])
             add_earlier(lanes, end, lag, bytes);
         }
         for at in (lag..end).rev() {
-            add_earlier(&Portable::<1>, at, lag, bytes);
+            add_earlier(&ArrayLanes::<1>, at, lag, bytes);
         }
         lag *= 2;
     }
@@ -163,13 +163,13 @@ pub(super) fn running_sum<L: Lanes>(lanes: &L, mut lag: usize, bytes: &mut [u8])
     let start = lag.next_multiple_of(L::LEN).min(len);
     let end = start + (len - start) / L::LEN * L::LEN;
     for at in lag..start {
-        add_earlier(&Portable::<1>, at, lag, bytes);
+        add_earlier(&ArrayLanes::<1>, at, lag, bytes);
     }
     for register in 0..(end - start) / L::LEN {
         add_earlier(lanes, start + register * L::LEN, lag, bytes);
     }
     for at in end..len {
-        add_earlier(&Portable::<1>, at, lag, bytes);
+        add_earlier(&ArrayLanes::<1>, at, lag, bytes);
     }
 }
 

@@ -6,10 +6,10 @@ use std::time::Instant;
 use anyhow::{Context, Result, anyhow};
 use huffpack::{Codec, Defect};
 
+use super::excerpt::Excerpt;
 use super::figures::{Figures, Transfer};
 use super::lineup::Ticket;
 use super::messages::Messages;
-use super::part::Part;
 use super::pass_through::decompress_or_copy;
 use crate::args::{Action, Conversion};
 use crate::files::{
@@ -56,7 +56,7 @@ impl Converter<'_> {
     ) -> Result<()> {
         let Conversion { action, remove_input, .. } = *self.request;
         let mut input = self.open(origin)?;
-        let part = Part::of(origin, &self.request.range);
+        let part = Excerpt::of(origin, &self.request.range);
         let mut output = match action {
             Action::Test => None,
             _ => Some(self.create(origin, &mut input)?),

@@ -1,10 +1,10 @@
 //! `huff compress`, `huff decompress` and `huff test`.
 
+mod excerpt;
 mod figures;
 mod job;
 mod lineup;
 mod messages;
-mod part;
 mod pass_through;
 mod schedule;
 

@@ -10,7 +10,7 @@ use super::figures::Transfer;
 use crate::files::{Content, Input, Origin, Output};
 use crate::os::{FileKind, Links, Stat};
 
-pub struct Part {
+pub struct Excerpt {
     range: Range<u64>,
     /// The usual name for the whole, without its folder.
     usual_name: OsString,
@@ -18,7 +18,7 @@ pub struct Part {
     usual_file: Option<Stat>,
 }
 
-impl Part {
+impl Excerpt {
     /// `None` if `range` is everything, or there is no usual name. It must come before the output
     /// is created, while the job still has descriptors for the way to the input's folder.
     pub fn of(origin: &Origin, range: &Range<u64>) -> Option<Self> {
