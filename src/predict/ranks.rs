@@ -11,7 +11,7 @@
 
 use std::ops::Range;
 
-use super::dictionary::{Dictionary, widen};
+use super::dictionary::{self, widen};
 use crate::Defect;
 use crate::buffer::Buffer;
 use crate::kernel::Side;
@@ -110,27 +110,29 @@ impl Ranked {
         let (count, most_entries) = (values.len() / width, shape.most_entries(bytes.len()));
         output.clear();
         let ranks = &mut output.room(2 * count + most_entries * width + 8)[..2 * count];
-        let mut dictionary = Dictionary::new(most_entries, count, scratch);
-        match width {
-            2 => dictionary.number_all::<2>(values, ranks),
-            4 => dictionary.number_all::<4>(values, ranks),
-            _ => dictionary.number_all::<8>(values, ranks),
+        let key = |value| order.key(value, width);
+        let table = match width {
+            2 => dictionary::number_short(values, most_entries, key, scratch, ranks),
+            4 => dictionary::number_wide::<4>(values, most_entries, key, scratch, ranks),
+            _ => dictionary::number_wide::<8>(values, most_entries, key, scratch, ranks),
         }?;
-        let table = dictionary.sorted_numbers(|value| order.key(value, width));
-        let mut rank_by_number = vec![0; table.len() + 1];
-        (0..=u16::MAX).zip(&table).for_each(|(rank, &it)| rank_by_number[usize::from(it)] = rank);
+        let rank_by_number = scratch.room(2 << 16).as_chunks_mut::<2>().0;
+        let rank_by_number = &mut rank_by_number[..1 << 16];
+        for (rank, entry) in (0..=u16::MAX).zip(&table) {
+            rank_by_number[usize::from(entry.number)] = rank.to_le_bytes();
+        }
 
         let ranked = Self { len: bytes.len(), shape, entries: table.len() };
         let rank = |number: [u8; 2]| rank_by_number[usize::from(u16::from_le_bytes(number))];
         if ranked.rank_len() == 2 {
-            ranks.as_chunks_mut().0.iter_mut().for_each(|it| *it = rank(*it).to_le_bytes());
+            ranks.as_chunks_mut().0.iter_mut().for_each(|it| *it = rank(*it));
         } else {
-            (0..count).for_each(|index| ranks[index] = rank(ranks.as_chunks().0[index]) as u8);
+            (0..count).for_each(|index| ranks[index] = rank(ranks.as_chunks().0[index])[0]);
         }
         output.commit(count * ranked.rank_len());
         let entries = output.room(table.len() * width + 8);
-        for (index, &number) in table.iter().enumerate() {
-            entries[index * width..][..8].copy_from_slice(&dictionary.value(number));
+        for (index, entry) in table.iter().enumerate() {
+            entries[index * width..][..8].copy_from_slice(&entry.value);
         }
         output.commit(table.len() * width);
         Some(ranked)

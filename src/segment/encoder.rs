@@ -12,7 +12,7 @@ use super::{Kind, MAX_NESTING, MIN_NODE_ORDERED, sequential};
 use crate::Kernel;
 use crate::buffer::Buffer;
 use crate::huffman::{Frequencies, Tree, Trie};
-use crate::kernel::{Histogram, Statistics};
+use crate::kernel::{Histogram, SLACK, Statistics};
 use crate::repeats::{Parser, StreamWriter};
 
 /// What kinds of segment were written, not counting those inside root bitmaps.
@@ -169,6 +169,7 @@ impl Writer<'_> {
         // The root's bitmap is whole only after the tiles, but the decoder needs it before them.
         let tiles_start = self.output.len();
         bitmap.clear();
+        bitmap.reserve(len.div_ceil(8) + SLACK);
         let root = Some(&mut *bitmap);
         node_order::encode(self.kernel, (&trie, &plan), rest, len, self.output, root);
         let tiles_len = self.output.len() - tiles_start;

@@ -7,10 +7,12 @@ use crate::repeats::hash;
 /// Fewer values that turn up twice say too little of how many there are.
 const MIN_TWICE: usize = 3;
 
+const SLOTS: usize = 8 << 10;
+
 /// For about a thousand values. It keeps only a part of their hashes, and forgets a few.
 pub(super) struct Census {
-    /// 14 bits of a hash, above a count that stops at 3.
-    slots: [u16; 8 << 10],
+    /// 14 bits of a hash, above a count that stops at 3. In a box they are not copied by a move.
+    slots: Box<[u16; SLOTS]>,
     /// In 16 bits each, how many values were seen at least once, twice and three times.
     tallies: u64,
 }
@@ -18,7 +20,8 @@ pub(super) struct Census {
 impl Census {
     #[inline(always)]
     pub(super) fn of(values: impl IntoIterator<Item = u64>) -> Self {
-        let mut census = Self { slots: [0; _], tallies: 0 };
+        let mut census =
+            Self { slots: vec![0; SLOTS].try_into().expect("the length is right"), tallies: 0 };
         for value in values {
             census.add(value);
         }

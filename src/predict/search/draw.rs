@@ -15,19 +15,32 @@ pub(super) fn value_at(bytes: &[u8], Shape { width, head }: Shape, position: usi
     u64::from_le_bytes(eight) & u64::MAX >> (64 - 8 * width)
 }
 
+/// Any value near a position lies within so many bytes from the multiple of 8 before it.
+const REACH: usize = 24;
+
 /// Some places all over the bytes, at which values of any shape can be read.
-pub(super) struct Draw<'a> {
-    bytes: &'a [u8],
-    positions: Vec<usize>,
+pub(super) struct Draw {
+    /// The bytes in all.
+    len: usize,
+    /// The bytes within reach of each position, and that position among them. They are copied, so
+    /// that the loads which miss the cache all wait together.
+    places: Vec<([u8; REACH], u8)>,
 }
 
-impl<'a> Draw<'a> {
-    pub(super) fn of(bytes: &'a [u8], count: usize) -> Self {
-        Self { bytes, positions: spread(0..bytes.len() - 16, count).collect() }
+impl Draw {
+    pub(super) fn of(bytes: &[u8], count: usize) -> Self {
+        let place = |position: usize| {
+            let around = bytes[position & !7..].first_chunk().expect("the reach is left");
+            (*around, position as u8 % 8)
+        };
+        Self {
+            len: bytes.len(),
+            places: spread(0..bytes.len() - REACH, count).map(place).collect(),
+        }
     }
 
     fn values(&self, shape: Shape) -> impl Iterator<Item = u64> + Clone {
-        self.positions.iter().map(move |&position| value_at(self.bytes, shape, position))
+        self.places.iter().map(move |(bytes, position)| value_at(bytes, shape, (*position).into()))
     }
 
     /// Whether both halves of `width` bytes draw on the same values, and so are numbers themselves.
@@ -52,7 +65,7 @@ impl<'a> Draw<'a> {
         let count = |shape| (shape, Census::of(self.values(shape)).distinct());
         let counted: ArrayVec<_, 8> = shapes.into_iter().map(count).collect();
         let fewest = counted.iter().map(|&(_, distinct)| distinct).min().unwrap_or(0);
-        let equal = self.positions.len() - fewest;
+        let equal = self.places.len() - fewest;
         let most = fewest + (fewest / 8).min(equal / 4 + 2);
         let likeliest = counted.into_iter().filter(|&(_, distinct)| distinct <= most);
         (likeliest.map(|(shape, _)| shape).collect(), equal)
@@ -62,7 +75,7 @@ impl<'a> Draw<'a> {
     pub(super) fn readings(&self, shapes: &[Shape], sides: &[Side]) -> ArrayVec<Reading, 16> {
         let of_shape = move |&shape: &Shape| {
             let census = Census::of(self.values(shape));
-            census.estimate().filter(|&it| it <= shape.most_entries(self.bytes.len()))?;
+            census.estimate().filter(|&it| it <= shape.most_entries(self.len))?;
             let reading = |&side: &Side| {
                 let has_gaps = self.has_gaps(shape, side, &census)
                     || sides.len() > 1 && self.is_upside_down(shape, side);
@@ -114,7 +127,7 @@ impl<'a> Draw<'a> {
     }
 
     fn varying_bits(&self, shape: Shape) -> u64 {
-        let first = value_at(self.bytes, shape, self.positions[0]);
+        let first = self.values(shape).next().unwrap_or(0);
         self.values(shape).fold(0, |bits, value| bits | value ^ first)
     }
 }
