@@ -16,7 +16,8 @@ use crate::segment::Effort;
 /// rivals, and misses more that would have won.
 const DOUBT: u64 = 8;
 
-/// Ranks take twice as long to code, so they must promise to save one part in this many.
+/// Ranks take twice as long to code, so they must promise to save one part in this many. If they
+/// then do, the part is not coded without them.
 const RANKS_MARGIN: u64 = 16;
 
 impl Written {
@@ -124,7 +125,7 @@ impl BodyWriter<'_> {
         }
         self.ranks = Some(buffer);
         let Some(held) = held else { return unranked(self) };
-        let is_in_doubt = held.may_lose_to(unranked_bits) || effort == Effort::Thorough;
+        let is_in_doubt = !promises(held.bits(), unranked_bits) || effort == Effort::Thorough;
         if is_in_doubt && !has_unranked { self.challenge(held, unranked) } else { held }
     }
 
@@ -143,7 +144,7 @@ impl BodyWriter<'_> {
             // Planes keep about half of what repeats save, and now and then all of it.
             let with_all = bits * held.bits() / repeats.plain_bits;
             let is_in_doubt = match self.effort {
-                Effort::Quick => held.may_lose_to(bits.midpoint(with_all)),
+                Effort::Quick => bits.midpoint(with_all) < held.bits(),
                 Effort::Thorough => held.may_lose_to(with_all),
             };
             return if is_in_doubt { self.challenge(held, |it| arrays(it, true)) } else { held };
@@ -151,7 +152,7 @@ impl BodyWriter<'_> {
         let held = arrays(self, false);
         let mut trial = || self.encoder.try_repeats(bytes, repeats.min_match(), self.output);
         let is_in_doubt =
-            !held.is_flat() && held.may_lose_to(repeats.least_bits()) && held.may_lose_to(trial());
+            !held.is_flat() && repeats.least_bits() < held.bits() && held.may_lose_to(trial());
         if is_in_doubt { self.challenge(held, |writer| writer.flat(bytes)) } else { held }
     }
 

@@ -5,7 +5,7 @@ use super::ranks::{Ranked, Ranking};
 use super::residuals::{Plane, Predictor};
 use super::runs::{Run, RunEncoder};
 use super::search::{Outlook, Search};
-use super::{Scratch, deal, lookup};
+use super::{Scratch, deal, lookup, middle_sixteenth};
 use crate::Kernel;
 use crate::buffer::Buffer;
 use crate::segment::{Effort, SegmentEncoder, Tally};
@@ -62,12 +62,11 @@ impl PartEncoder {
         min_match: usize,
         output: &mut Buffer,
     ) -> u64 {
-        let (start, len) = (output.len(), (bytes.len() / 16).max(4 << 10).min(bytes.len()));
-        let slice = &bytes[(bytes.len() - len) / 2..][..len];
+        let (start, slice) = (output.len(), middle_sixteenth(bytes, 4 << 10));
         self.runs.greedily(slice, min_match, output);
         let size = output.len() - start;
         output.truncate(start);
-        8 * size as u64 * bytes.len() as u64 / len as u64
+        8 * size as u64 * bytes.len() as u64 / slice.len() as u64
     }
 
     /// What [`PartEncoder::encode`] would append. It uses the room after the contents of `output`.

@@ -85,6 +85,12 @@ fn spread(range: Range<usize>, count: usize) -> impl Iterator<Item = usize> + Cl
     })
 }
 
+/// A sixteenth of `bytes`, but `least` of them if there are so many.
+fn middle_sixteenth(bytes: &[u8], least: usize) -> &[u8] {
+    let len = (bytes.len() / 16).max(least).min(bytes.len());
+    &bytes[(bytes.len() - len) / 2..][..len]
+}
+
 /// Lends `work` a search with every stage.
 #[cfg(test)]
 fn with_search<T>(work: impl FnOnce(&mut search::Search) -> T) -> T {

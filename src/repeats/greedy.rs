@@ -25,8 +25,9 @@ const MAX_SLOTS: usize = 1 << 16;
 /// The last distance costs so many bytes less than a new one.
 const RESUME_BONUS: u32 = 3;
 
-/// After every 2⁶ literals in a row the turns lie a byte further apart, to hurry through noise.
-const PATIENCE_BITS: u32 = 6;
+/// After every 2⁵ literals in a row the turns lie a byte further apart, to hurry through noise.
+/// Half of that is a little quicker on numbers, and loses 0.3% of programs.
+const PATIENCE_BITS: u32 = 5;
 
 /// At this spacing they start over. Wider turns would miss a second copy of the noise, and so
 /// might turns that all lie equally far apart.

@@ -1,8 +1,6 @@
 //! Whether a part that is coded could be smaller in a simpler layout. A sample can mislead where
 //! data is far from uniform, so its choice is checked against sizes that those cannot come under.
 
-use arrayvec::ArrayVec;
-
 use super::cost::Cost;
 use super::{MIN_LEN, Search};
 use crate::Kernel;
@@ -37,24 +35,37 @@ impl Search<'_> {
 
 /// Whether `size` is surely less than `bytes` would take as they are, without repeats.
 pub(in crate::predict) fn is_clear_gain(kernel: Kernel, bytes: &[u8], size: usize) -> bool {
-    bytes.len() >= MIN_LEN && size < sampled(kernel, bytes)
+    let is_clear_in = |sample: FloorSample| 8 * (size as u64) < sample.floor(kernel, bytes);
+    let closer = FloorSample { windows: bytes.len() >> 14, window_len: 1024, allowance: 128 };
+    bytes.len() >= MIN_LEN && is_clear_in(FloorSample::FIRST)
+        || closer.windows >= FloorSample::FIRST.windows && is_clear_in(closer)
 }
 
-/// What at least 512 bytes would take if their segments followed every drift, less an allowance
-/// for what a sample misses.
-fn sampled(kernel: Kernel, bytes: &[u8]) -> usize {
-    const WINDOWS: usize = 8;
-    const WINDOW_LEN: usize = 512;
-    let starts = spread(0..bytes.len() - WINDOW_LEN, WINDOWS);
-    let bits =
-        starts.map(|start| Cost::of(kernel, &bytes[start..][..WINDOW_LEN], bytes.len()).bits);
-    let bits: ArrayVec<u64, WINDOWS> = bits.collect();
-    let average = bits.iter().sum::<u64>() / WINDOWS as u64;
-    let deviation = bits.iter().map(|bits| bits.abs_diff(average)).sum::<u64>() / WINDOWS as u64;
-    // Windows that differ much say less of the rest. A larger allowance costs time, since the
-    // bytes are then counted in full, and a smaller one may keep a layout that loses.
-    let floor = average.saturating_sub(average / 32 + deviation * 3 / 4).max(average / 2);
-    (floor / 8) as usize
+/// Most gains are clear from a first, small sample. A second, of a sixteenth of the bytes, spares
+/// most others a full count.
+struct FloorSample {
+    windows: usize,
+    window_len: usize,
+    /// One part in this many is allowed for what the sample misses. Lowering it costs time, since
+    /// the bytes are then counted in full, and raising it may keep a layout that loses.
+    allowance: u64,
+}
+
+impl FloorSample {
+    const FIRST: Self = Self { windows: 8, window_len: MIN_LEN, allowance: 32 };
+
+    /// The bits that `bytes` would take if their segments followed every drift, less the allowance.
+    fn floor(self, kernel: Kernel, bytes: &[u8]) -> u64 {
+        let cost = |start| Cost::of(kernel, &bytes[start..][..self.window_len], bytes.len()).bits;
+        let bits: Vec<_> =
+            spread(0..bytes.len() - self.window_len, self.windows).map(cost).collect();
+        let count = self.windows as u64;
+        let average = bits.iter().sum::<u64>() / count;
+        let deviation = bits.iter().map(|bits| bits.abs_diff(average)).sum::<u64>() / count;
+        // Windows that differ much say less of the rest: an average strays by the root of their number.
+        let stray = deviation * 17 / (64 * count).isqrt();
+        average.saturating_sub(average / self.allowance + stray).max(average / 2)
+    }
 }
 
 #[cfg(test)]
@@ -69,6 +80,16 @@ mod tests {
         let bytes = Vec::from_iter(noise(10_000).iter().map(|byte| byte % 16));
         assert_eq!(
             [4700, 4950].map(|size| is_clear_gain(Kernel::detect(), &bytes, size)),
+            [true, false]
+        );
+    }
+
+    #[test]
+    fn a_small_gain_is_clear_in_a_long_run() {
+        // 4 bits for each byte are 500,000 bytes in all.
+        let bytes = Vec::from_iter(noise(1_000_000).iter().map(|byte| byte % 16));
+        assert_eq!(
+            [492_000, 498_000].map(|size| is_clear_gain(Kernel::detect(), &bytes, size)),
             [true, false]
         );
     }

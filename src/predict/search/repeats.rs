@@ -4,6 +4,7 @@ use super::matches::{MIN_LEN, SHORT_RUN, glance, match_bits};
 use super::{Estimate, Search, text};
 use crate::Kernel;
 use crate::buffer::Buffer;
+use crate::predict::middle_sixteenth;
 use crate::predict::runs::Run;
 use crate::segment::Effort;
 
@@ -57,21 +58,32 @@ impl Repeats {
         self.min_match_if_under(32)
     }
 
+    /// The same in a plane. Where matches are few, those of chance lie among the cheapest residuals,
+    /// so one must be half as long again.
+    fn min_match_in_plane(self) -> usize {
+        let shortest = self.min_match_if_under(4);
+        if self.saves_over(8) { shortest } else { shortest + shortest / 2 }
+    }
+
+    /// Whether the matches that were seen save over one part in `share`.
+    fn saves_over(self, share: u64) -> bool {
+        self.saved_bits > self.plain_bits / share
+    }
+
     /// The shortest match whose bytes would cost more than it does. But where matches save over one
     /// part in `share` they take the cheap bytes, and those that are left cost more.
     fn min_match_if_under(self, share: u64) -> usize {
         let break_even = (match_bits(self.len) * self.len as u64 / self.plain_bits) as usize;
-        let are_many = self.saved_bits > self.plain_bits / share;
         // In a long run, matches of 4 bytes would save 2% of a program and take a fifth longer.
         let least = if self.len > SHORT_RUN { 5 } else { 4 };
-        break_even.clamp(least, if are_many { USUAL_MIN_MATCH } else { 1024 })
+        break_even.clamp(least, if self.saves_over(share) { USUAL_MIN_MATCH } else { 1024 })
     }
 }
 
 impl Search<'_> {
     /// What repeats should save of `bytes` as they are, if a glance sees any.
     pub(crate) fn repeats(&mut self, bytes: &[u8]) -> Option<Repeats> {
-        let glance = || glance_at_flat(self.kernel, bytes, &mut self.scratch.sample);
+        let glance = || glance(self.kernel, bytes, 0, &mut self.scratch.sample);
         let repeats = self.stages.repeats.then(glance)?.filter(|it| it.saved_bits > 0)?;
         trace!(
             "{:>10} bits: {} bytes as they are, with repeats",
@@ -102,13 +114,6 @@ impl Search<'_> {
     }
 }
 
-/// In short bytes as they are, any match is taken as a sign of many.
-fn glance_at_flat(kernel: Kernel, bytes: &[u8], scratch: &mut Buffer) -> Option<Repeats> {
-    let seen = glance(kernel, bytes, 0, scratch)?;
-    let least = if bytes.len() <= SHORT_RUN { seen.plain_bits / 24 } else { 0 };
-    Some(Repeats { saved_bits: seen.saved_bits.max(least), ..seen })
-}
-
 /// The shortest match to look for in `run`, if it is worth parsing at all.
 pub(in crate::predict) fn min_match(
     kernel: Kernel,
@@ -125,18 +130,26 @@ pub(in crate::predict) fn min_match(
         if text::is_text(run.bytes) {
             return Some((match_bits(run.bytes.len()) / text::BITS_PER_BYTE).max(4) as usize);
         }
-        let repeats = glance_at_flat(kernel, run.bytes, scratch)?;
-        let bar = repeats.plain_bits / share(SHARE_OF_FLAT);
-        return (repeats.saved_bits > bar).then(|| repeats.min_match());
+        let seen = glance(kernel, run.bytes, 0, scratch)?;
+        // In a short run, any match is taken as a sign of many.
+        let least = if run.bytes.len() <= SHORT_RUN { seen.plain_bits / 24 } else { 0 };
+        let repeats = Repeats { saved_bits: seen.saved_bits.max(least), ..seen };
+        return repeats.saves_over(share(SHARE_OF_FLAT)).then(|| repeats.min_match());
     }
     // Every plane takes as long to parse, so each must save a share of the average one.
     let bar = outlook.bits / run.stride as u64 / share(SHARE_OF_PLANE);
+    if !outlook.has_repeats && run.effort == Effort::Quick {
+        // Prediction brings out repeats where steps recur, as in time stamps. Those show anywhere.
+        let slice = middle_sixteenth(run.bytes, 2 << 10);
+        let least_bits = 2 * bar * slice.len() as u64 / run.bytes.len() as u64;
+        glance(kernel, slice, least_bits, scratch).filter(|it| it.saves_over(4))?;
+    }
     let repeats = glance(kernel, run.bytes, 2 * bar, scratch)?;
     trace!(
         "  repeats save a plane {} of {} bits, and must save {bar}",
         repeats.saved_bits, repeats.plain_bits
     );
-    (repeats.saved_bits > bar).then(|| repeats.min_match_if_under(4))
+    (repeats.saved_bits > bar).then(|| repeats.min_match_in_plane())
 }
 
 #[cfg(test)]
@@ -153,6 +166,11 @@ mod tests {
     fn cheap_bytes_need_long_matches_unless_matches_are_many() {
         assert_eq!([8, 4, 1].map(|bits| seen(bits, 2).min_match()), [5, 8, 32]);
         assert_eq!([8, 4, 1].map(|bits| seen(bits, 50).min_match()), [5, 6, 6]);
+    }
+
+    #[test]
+    fn a_plane_with_few_matches_needs_longer_ones() {
+        assert_eq!([2, 20, 50].map(|percent| seen(4, percent).min_match_in_plane()), [12, 8, 6]);
     }
 
     #[test]
