@@ -56,6 +56,24 @@ fn a_scaled_signal_takes_what_its_whole_numbers_do_at_any_start_and_in_either_or
     }
 }
 
+/// A sample of a slow signal says little about its alignment, so chance must not settle that.
+#[test]
+fn no_start_or_byte_order_is_unlucky() {
+    for seed in 0..12 {
+        let signal = summed(steps(7, 40_000, seed), 1);
+        let floats = signal.iter().flat_map(|&it| (it as f32 * 0.37).to_le_bytes());
+        let mut array = Vec::from_iter(floats);
+        let mut sizes = Vec::new();
+        for _ in ["little-endian", "big-endian"] {
+            let after = |head| huffpack::compress(&[&vec![b'#'; head], &array[..]].concat()).len();
+            sizes.extend((0..8).map(after));
+            array.chunks_mut(4).for_each(<[u8]>::reverse);
+        }
+        let least = sizes.iter().min().unwrap();
+        assert!(sizes.iter().all(|size| *size < least + least / 16), "seed {seed}: {sizes:?}");
+    }
+}
+
 #[test]
 fn every_bit_pattern_comes_back() {
     let mut input = data::draws(3000, 8, 50_000, 1);

@@ -55,35 +55,36 @@ impl Draw {
         shared > 3 && 2 * shared > firsts.repeated().max(seconds.repeated())
     }
 
-    /// Those of `shapes` that have about the fewest distinct values, and the most that equal an
-    /// earlier one. Also returns how many those are. A constant byte goes as well with either
-    /// neighbour, so there may be several shapes.
-    pub(super) fn likeliest(
-        &self,
-        shapes: impl IntoIterator<Item = Shape>,
-    ) -> (ArrayVec<Shape, 8>, usize) {
-        let count = |shape| (shape, Census::of(self.values(shape)).distinct());
-        let counted: ArrayVec<_, 8> = shapes.into_iter().map(count).collect();
-        let fewest = counted.iter().map(|&(_, distinct)| distinct).min().unwrap_or(0);
+    /// The alignments of `width` bytes that have about the fewest distinct values, and the most
+    /// that equal an earlier one. Also returns how many those are. A constant byte goes as well with
+    /// either neighbour, so there may be several.
+    pub(super) fn likeliest(&self, width: usize) -> (Vec<Counted>, usize) {
+        let shapes = (0..width).map(|head| Shape { width, head });
+        let mut counted = Vec::from_iter(shapes.map(|it| (it, Census::of(self.values(it)))));
+        let fewest = counted.iter().map(|(_, census)| census.distinct()).min().unwrap_or(0);
         let equal = self.places.len() - fewest;
-        let most = fewest + (fewest / 8).min(equal / 4 + 2);
-        let likeliest = counted.into_iter().filter(|&(_, distinct)| distinct <= most);
-        (likeliest.map(|(shape, _)| shape).collect(), equal)
+        // By chance, the number of equal ones strays by about its root.
+        let most = fewest + (fewest / 8).min(3 * equal.isqrt() + 1);
+        counted.retain(|(_, census)| census.distinct() <= most);
+        (counted, equal)
     }
 
-    /// Each of `shapes` from each of `sides`, unless its values seem too many for a table.
-    pub(super) fn readings(&self, shapes: &[Shape], sides: &[Side]) -> ArrayVec<Reading, 16> {
-        let of_shape = move |&shape: &Shape| {
-            let census = Census::of(self.values(shape));
-            census.estimate().filter(|&it| it <= shape.most_entries(self.len))?;
-            let reading = |&side: &Side| {
-                let has_gaps = self.has_gaps(shape, side, &census)
-                    || sides.len() > 1 && self.is_upside_down(shape, side);
-                Reading { shape, side, distinct: census.distinct(), has_gaps }
-            };
-            Some(sides.iter().map(reading).collect::<ArrayVec<_, 2>>())
+    /// Each shape from each of `sides`, unless the values seem too many for a table. The shapes are
+    /// about equal in that, so one estimate that is low enough speaks for them all.
+    pub(super) fn readings(&self, counted: &[Counted], sides: &[Side]) -> Readings {
+        let are_few = |(shape, census): &Counted| {
+            census.estimate().is_some_and(|it| it <= shape.most_entries(self.len))
         };
-        shapes.iter().filter_map(of_shape).flatten().collect()
+        if !counted.iter().any(are_few) {
+            return Readings::new();
+        }
+        let reading = |shape, side, census: &Census| {
+            let has_gaps = self.has_gaps(shape, side, census)
+                || sides.len() > 1 && self.is_upside_down(shape, side);
+            Reading { shape, side, distinct: census.distinct(), has_gaps }
+        };
+        let pairs = counted.iter().flat_map(|it| sides.iter().map(move |&side| (it, side)));
+        pairs.map(|((shape, census), side)| reading(*shape, side, census)).collect()
     }
 
     /// The values in `census`, as numbers whose lowest byte is at the `side`.
@@ -132,6 +133,9 @@ impl Draw {
     }
 }
 
+/// A shape, and the census of the values in it.
+type Counted = (Shape, Census);
+
 /// An alignment and a byte order, and what the values look like in them.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Reading {
@@ -141,3 +145,6 @@ pub(super) struct Reading {
     /// Ranks close the gaps between values, so they do nothing for whole numbers that have none.
     pub(super) has_gaps: bool,
 }
+
+/// At most one for each alignment and side.
+pub(super) type Readings = ArrayVec<Reading, 16>;

@@ -6,7 +6,7 @@
 use arrayvec::ArrayVec;
 
 use super::Search;
-use super::draw::{Draw, Reading, value_at};
+use super::draw::{Draw, Reading, Readings, value_at};
 use crate::kernel::{Side, log2_sixteenths};
 use crate::predict::layout::{Layout, Role};
 use crate::predict::ranks::{Number, Order, Ranking, Shape, WIDTHS};
@@ -26,6 +26,10 @@ const CLOSER_DRAW: usize = 1024;
 /// The pairs of neighbours by which orders are compared. More tell rough data's orders apart more
 /// surely, but there the order matters least.
 const PAIRS: usize = 64;
+
+/// What chance may add to a reading's roughness: half a bit for each pair. With less, the right
+/// alignment of smooth data is now and then ruled out.
+const ROUGHNESS_SLACK: usize = 8 * PAIRS;
 
 impl Search<'_> {
     /// The ways to rank `bytes` that are worth a try, the widest first. Without ranks they have
@@ -69,12 +73,13 @@ fn ranking(
     let any_sparse = |all: &[Reading]| all.chunks(sides.len()).any(|it| it.iter().all(is_sparse));
 
     // Most arrays leave here, since no value turns up twice or since they have no gaps.
-    let (shapes, equal) = first.likeliest((0..width).map(|head| Shape { width, head }));
+    let (shapes, equal) = first.likeliest(width);
     if equal == 0 || equal >= ENOUGH_EQUAL && !any_sparse(&first.readings(&shapes, sides)) {
         return None;
     }
-    let closer = Draw::of(bytes, CLOSER_DRAW.min(bytes.len() / 32));
-    let readings = closer.readings(&closer.likeliest(shapes).0, sides);
+    let count = CLOSER_DRAW.min(bytes.len() / 32);
+    let closer = Draw::of(bytes, count);
+    let readings = closer.readings(&closer.likeliest(width).0, sides);
     if !any_sparse(&readings) {
         return None;
     }
@@ -82,14 +87,13 @@ fn ranking(
     let lag = (layout.rules.len() * layout.row).next_multiple_of(width);
     let rough =
         |Reading { shape, side, .. }, number| roughness(bytes, shape, Order { side, number }, lag);
-    let scored: ArrayVec<_, 16> =
-        readings.into_iter().map(|it| (rough(it, Number::Float), it)).collect();
-    let least = scored.iter().map(|&(roughness, _)| roughness).min()?;
-    // Of those that are about as smooth, the likeliest looks like a number, and has no gaps.
-    let smooth = scored.into_iter().filter(|&(roughness, _)| roughness <= least + least / 8);
-    let (_, reading) = smooth.min_by_key(|&(roughness, it)| {
-        (closer.top_variety(it.shape, it.side), it.has_gaps, it.distinct, roughness)
-    })?;
+    // The right reading is smooth, has a top byte like a number's, and has few values. A sample
+    // shows each of those only roughly, so it rules out just the readings that are clearly worse.
+    let float_roughness = |it| rough(it, Number::Float);
+    let left = near_least(readings, float_roughness, |least| least / 8 + ROUGHNESS_SLACK);
+    let left = near_least(left, |it| closer.top_variety(it.shape, it.side), |least| least / 8 + 3);
+    let left = near_least(left, |it| it.distinct, |least| (2 * (count - least)).isqrt());
+    let reading = left.into_iter().min_by_key(|&it| (it.has_gaps, float_roughness(it)))?;
     if !is_sparse(&reading) {
         return None;
     }
@@ -99,8 +103,20 @@ fn ranking(
     Some(Ranking { shape: reading.shape, order: Order { side: reading.side, number } })
 }
 
+/// Those of `readings` whose `score` passes the least by no more than its `slack`.
+fn near_least(
+    readings: Readings,
+    score: impl Fn(Reading) -> usize,
+    slack: impl Fn(usize) -> usize,
+) -> Readings {
+    let scored: ArrayVec<_, 16> = readings.into_iter().map(|it| (score(it), it)).collect();
+    let least = scored.iter().map(|&(score, _)| score).min().unwrap_or(0);
+    let near = scored.into_iter().filter(|&(score, _)| score - least <= slack(least));
+    near.map(|(_, reading)| reading).collect()
+}
+
 /// How far apart the ranks of values lie that are `lag` bytes apart, on a logarithmic scale.
-fn roughness(bytes: &[u8], shape: Shape, order: Order, lag: usize) -> u32 {
+fn roughness(bytes: &[u8], shape: Shape, order: Order, lag: usize) -> usize {
     let key = |position| order.key(value_at(bytes, shape, position), shape.width);
     let starts = spread(0..bytes.len() - lag - 16, PAIRS);
     let pairs: Vec<_> = starts.map(|start| [key(start), key(start + lag)]).collect();
@@ -108,7 +124,7 @@ fn roughness(bytes: &[u8], shape: Shape, order: Order, lag: usize) -> u32 {
     sorted.sort_unstable();
     sorted.dedup();
     let ranks = pairs.iter().map(|pair| pair.map(|key| sorted.partition_point(|&it| it < key)));
-    ranks.map(|[a, b]| log2_sixteenths(2 * a.abs_diff(b) as u32 + 1)).sum()
+    ranks.map(|[a, b]| log2_sixteenths(2 * a.abs_diff(b) as u32 + 1) as usize).sum()
 }
 
 #[cfg(test)]
