@@ -4,11 +4,14 @@
 //! at [`AHEAD`] neighbouring positions, and measures each candidate by one comparison of [`WINDOW`]
 //! bytes. One more comparison shows whether the last distance resumes, as it does after a changed
 //! field in a record. The turn's loads overlap, and it chooses among them without a branch.
+//!
+//! A common key leads to its latest use, which is seldom the best, and a rare key further on leads
+//! to the whole phrase. So each match is followed back, and replaces the matches that it covers.
 
 use std::array::from_fn;
 use std::hint::select_unpredictable;
 
-use super::compare::{common_suffix, end_of_match, hash, word};
+use super::compare::{common_suffix, end_of_match, hash};
 use super::{Match, POSITION_BITS, Parser};
 use crate::Kernel;
 use crate::buffer::Buffer;
@@ -32,6 +35,12 @@ const PATIENCE_BITS: u32 = 5;
 /// At this spacing they start over. Wider turns would miss a second copy of the noise, and so
 /// might turns that all lie equally far apart.
 const MAX_HURRY: usize = 128;
+
+/// A match replaces the one before if it leaves at most so many of its bytes, as literals.
+const MAX_UNCOVERED: usize = 2;
+
+/// A match is followed back so far into earlier ones. This bounds the work for each match.
+const MAX_OVERLAP: usize = 1024;
 
 /// The most matches, and about the most bytes, in one [`Parser::advance`].
 const BATCH: usize = 256;
@@ -155,7 +164,14 @@ impl<'a> GreedyParser<'a> {
                     continue;
                 }
             }
-            let start = start_of_match(run, anchor, start, distance);
+            let start = start_of_match(loops, run, anchor, start, distance);
+            while let Some(before) = batch[..count].last()
+                && start + before.len as usize <= anchor + MAX_UNCOVERED
+            {
+                anchor -= (before.literals + before.len) as usize;
+                count -= 1;
+            }
+            let start = start.max(anchor);
             let [literals, len] = [start - anchor, end - start].map(|count| count as u32);
             batch[count] = Match { literals, len, distance: distance as u32 };
             count += 1;
@@ -190,18 +206,24 @@ impl Parser for GreedyParser<'_> {
     }
 }
 
-/// Where a match starts once it has taken back the literals from `anchor` on that it also covers.
+/// Where a match starts once it is followed back, over the literals from `anchor` on and beyond.
 #[inline(always)]
-fn start_of_match(run: &[u8], anchor: usize, start: usize, distance: usize) -> usize {
+fn start_of_match(
+    loops: Loops<impl Steps>,
+    run: &[u8],
+    anchor: usize,
+    start: usize,
+    distance: usize,
+) -> usize {
     let source = start - distance;
-    if source >= 8 {
-        let unequal = word(&run[start - 8..start]) ^ word(&run[source - 8..source]);
-        let back = (unequal.swap_bytes().trailing_zeros() as usize / 8).min(start - anchor);
-        if back < 8 {
+    if source >= WINDOW {
+        let equal = loops.equal_bytes(&run[start - WINDOW..start], &run[source - WINDOW..source]);
+        let back = equal.leading_ones() as usize;
+        if back < WINDOW {
             return start - back;
         }
     }
-    start - common_suffix(&run[anchor..start], &run[..source])
+    start - common_suffix(&run[anchor.saturating_sub(MAX_OVERLAP)..start], &run[..source])
 }
 
 #[cfg(test)]
@@ -225,6 +247,13 @@ mod tests {
     #[test]
     fn a_short_period_is_one_long_match() {
         assert_eq!(parse(&"abc".repeat(100), 6), [[3, 297, 3]]);
+    }
+
+    #[test]
+    fn a_match_replaces_one_that_it_covers() {
+        // The last "request " is first matched with the second.
+        let text = "<request for a page;\nand a request denied\trequest for a page;";
+        assert_eq!(parse(text, 6), [[27, 8, 26], [7, 19, 41]]);
     }
 
     #[test]
