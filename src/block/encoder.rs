@@ -52,6 +52,9 @@ impl BlockEncoder {
         last: bool,
         output: &mut Buffer,
     ) -> (Encoded, Vec<CodedPart>) {
+        // Whatever reads the bytes first waits for memory. The scattered probes for repeats and
+        // ranks would wait longer than the checksum does, and coding hardly waits at all.
+        let early_crc = (self.mode == Mode::Standard).then(|| crc32fast::hash(bytes));
         let start = output.len();
         output.reserve(room_for(bytes.len()));
         let (encoder, ranks, block_len) =
@@ -78,8 +81,7 @@ impl BlockEncoder {
                 body_len,
                 checksum: 0,
             },
-            // Taken last, since coding fetches the bytes into the cache without waiting for them.
-            content_crc: crc32fast::hash(bytes),
+            content_crc: early_crc.unwrap_or_else(|| crc32fast::hash(bytes)),
             version: self.mode.version(),
             tally,
             has_planes: parts.iter().any(|coded| coded.part.layout.rules.len() > 1),
