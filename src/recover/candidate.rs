@@ -3,7 +3,7 @@
 use arrayvec::ArrayVec;
 
 use super::syndrome::Syndrome;
-use crate::block::{self, Header, Version};
+use crate::block::{self, Header};
 use crate::stream::FRAME_HEADER_LEN;
 
 /// Candidates may overlap, since a body may have lost bytes.
@@ -15,8 +15,10 @@ pub(super) struct Candidate {
     pub(super) body: Vec<u8>,
     /// Only if the body decodes.
     pub(super) syndrome: Option<Syndrome>,
-    /// Only if a frame's header comes right before it.
-    pub(super) version: Option<Version>,
+    /// Whether a frame's header comes right before it.
+    pub(super) has_frame_header: bool,
+    /// Whether it is where a block is due, and decodes in the version that its frame states.
+    pub(super) fits_version: bool,
     /// Whether another header stands where it ends.
     pub(super) is_followed: bool,
     pub(super) remnants: Remnants,
@@ -35,7 +37,7 @@ pub(super) struct Remnant {
 impl Candidate {
     /// Where it starts in the input, with its frame's header if it has one.
     pub(super) fn start(&self) -> u64 {
-        self.at - self.version.map_or(0, |_| FRAME_HEADER_LEN as u64)
+        self.at - if self.has_frame_header { FRAME_HEADER_LEN as u64 } else { 0 }
     }
 
     /// Where its header says that it ends in the input.
@@ -62,7 +64,7 @@ impl Candidate {
     }
 
     pub(super) fn starts_frame(&self) -> bool {
-        self.version.is_some() || self.syndrome == Some(Syndrome::FIRST)
+        self.has_frame_header || self.syndrome == Some(Syndrome::FIRST)
     }
 
     /// Whether a frame starts with it, or ended with the candidate `before`. A header whose body it

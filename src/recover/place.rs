@@ -9,7 +9,7 @@ use super::scan::{self, Scanner};
 use super::syndrome::Syndrome;
 use super::{Condition, Recovery, nested};
 use crate::Result;
-use crate::block::{FramePosition, Header, Version};
+use crate::block::{FramePosition, Header};
 use crate::stream::FRAME_HEADER_LEN;
 
 /// How far to look past damage: enough for a damaged block, one that cannot be verified, and a few
@@ -38,8 +38,6 @@ pub(super) struct Placer<'a> {
     frame: Frame,
     /// Where in the input the latest candidate that was written ends.
     cursor: u64,
-    /// That of the latest frame whose header is intact.
-    version: Version,
     recovery: Recovery,
 }
 
@@ -47,13 +45,13 @@ impl<'a> Placer<'a> {
     pub(super) fn new(scanner: Scanner<'a>, output: Assembler<'a>) -> Self {
         let (ahead, frame, cursor) = Default::default();
         let recovery = Recovery { is_whole: true, refused_gap: None };
-        Self { scanner, ahead, output, frame, cursor, version: Version::LATEST, recovery }
+        Self { scanner, ahead, output, frame, cursor, recovery }
     }
 
     pub(super) fn run(mut self) -> Result<Recovery> {
         while !self.ahead.is_empty() || self.fetch().is_some() {
             if self.front_is_valid() {
-                self.version = self.ahead[0].version.unwrap_or(self.version);
+                self.recovery.is_whole &= self.ahead[0].fits_version;
                 self.write_known(true)?;
             } else {
                 self.recovery.is_whole = false;
@@ -84,13 +82,12 @@ impl<'a> Placer<'a> {
         }
     }
 
-    /// Whether decompression would take the front candidate next.
+    /// Whether decompression would take the front candidate next, if its frame's version allows it.
     fn front_is_valid(&self) -> bool {
         let front = &self.ahead[0];
         front.start() == self.cursor
-            && front.version.is_some() == self.frame.latest.is_none()
+            && front.has_frame_header == self.frame.latest.is_none()
             && front.syndrome == Some(Syndrome::at(self.frame.next))
-            && Header::parse(front.header.to_bytes(), front.version.unwrap_or(self.version)).is_ok()
     }
 
     /// Writes or leaves out at least the front candidate.

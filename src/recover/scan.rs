@@ -46,8 +46,10 @@ pub(super) fn cost(header: Header) -> u64 {
 pub(super) struct Scanner<'a> {
     pub(super) window: InputWindow<'a>,
     next: u64,
-    /// Where the latest frame header or accepted block ends, with the version if it was the former.
-    due: Option<(u64, Option<Version>)>,
+    /// Where the latest frame header or accepted block ends, and whether it was the former.
+    due: Option<(u64, bool)>,
+    /// What the latest frame header states.
+    version: Version,
     /// Where the latest candidate ends.
     latest_end: Option<u64>,
     outer: Option<Outer>,
@@ -65,6 +67,7 @@ impl<'a> Scanner<'a> {
             window: InputWindow::new(reader),
             next: 0,
             due: None,
+            version: Version::LATEST,
             latest_end: None,
             outer: None,
             remnants: Remnants::new(),
@@ -82,7 +85,7 @@ impl<'a> Scanner<'a> {
             let bytes = *self.window.from(at).first_chunk()?;
             if let Some(version) = self.window.frame_header_at(at) {
                 self.next += FRAME_HEADER_LEN as u64;
-                self.due = Some((self.next, Some(version)));
+                (self.due, self.version) = (Some((self.next, true)), version);
                 continue;
             }
             self.next += 1;
@@ -98,7 +101,7 @@ impl<'a> Scanner<'a> {
     pub(super) fn accept(&mut self, block: &Candidate) {
         self.work.iter_mut().for_each(|work| work.add(cost(block.header)));
         if self.next <= block.end() {
-            (self.next, self.due) = (block.end(), Some((block.end(), None)));
+            (self.next, self.due) = (block.end(), Some((block.end(), false)));
         }
     }
 
@@ -145,7 +148,11 @@ impl<'a> Scanner<'a> {
             return None;
         }
 
-        let (syndrome, body) = (self.try_decoding(header, at), self.window.body(header, at));
+        // The frame's version may be what is damaged, so the latest gets a try as well.
+        let as_stated =
+            due.and_then(|_| self.try_decoding(Header::parse(bytes, self.version).ok()?, at));
+        let syndrome = as_stated.or_else(|| self.try_decoding(header, at));
+        let body = self.window.body(header, at);
         // How much a damaged body gives. It counts only where a block is expected.
         let given = (syndrome.is_none() && is_expected)
             .then(|| self.decoder.decode_front(header, body, &mut self.decoded.room(len)[..len]));
@@ -162,8 +169,17 @@ impl<'a> Scanner<'a> {
         self.outer = is_outer.then_some(Outer { end, is_last: header.last, is_followed });
         self.latest_end = Some(end);
         let (body, remnants) = (body.to_vec(), self.remnants.take());
-        let version = due.and_then(|(_, version)| version);
-        Some(Candidate { at, header, body, syndrome, version, is_followed, remnants })
+        let (has_frame_header, fits_version) = (due == Some((at, true)), as_stated.is_some());
+        Some(Candidate {
+            at,
+            header,
+            body,
+            syndrome,
+            has_frame_header,
+            fits_version,
+            is_followed,
+            remnants,
+        })
     }
 
     fn try_decoding(&mut self, header: Header, at: u64) -> Option<Syndrome> {

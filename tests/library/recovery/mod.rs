@@ -233,6 +233,22 @@ fn frames_of_all_versions_may_be_joined() {
     }
 }
 
+/// No checksum covers the version, and one flipped bit makes it an earlier one.
+#[test]
+fn a_version_too_early_for_its_blocks_is_damage_that_loses_nothing() {
+    let (repeats, ranks) = (prose(50_000, 1).repeat(2), data::draws(300, 4, 200_000, 1));
+    for original in [repeats, ranks] {
+        let after_noise = [&data::noise(MIB, 1)[..], &original].concat();
+        for (original, version) in [&original, &after_noise].map(|it| [(it, 1), (it, 2)]).concat() {
+            let mut file = huffpack::compress(original);
+            file[4] = version;
+            let recovered = Recovered::from(&file);
+            assert!(!recovered.recovery.is_whole && recovered.bytes == *original);
+            assert_eq!(recovered.ranges, [(0..original.len(), Verified)]);
+        }
+    }
+}
+
 /// Nothing in a block names its file, so this is all that the report can show.
 #[test]
 fn blocks_of_two_files_never_share_a_verified_range() {
