@@ -13,8 +13,6 @@ use crate::segment::{self, Effort, SegmentEncoder, Tally};
 pub(crate) struct Encoded {
     header: Header,
     content_crc: u32,
-    /// The version that the mode writes.
-    pub(crate) version: Version,
     pub(crate) tally: Tally,
     pub(crate) has_planes: bool,
     pub(crate) has_prediction: bool,
@@ -82,7 +80,6 @@ impl BlockEncoder {
                 checksum: 0,
             },
             content_crc: early_crc.unwrap_or_else(|| crc32fast::hash(bytes)),
-            version: self.mode.version(),
             tally,
             has_planes: parts.iter().any(|coded| coded.part.layout.rules.len() > 1),
             has_prediction: parts.iter().any(|coded| !coded.part.layout.is_raw()),

@@ -60,11 +60,12 @@ impl FrameWriter {
     }
 
     fn write_headers(&mut self, encoded: Encoded, headers: &mut [u8]) {
+        let header = self.advance(encoded);
         let (of_frame, of_block) = headers.split_at_mut(headers.len() - Header::LEN);
         if let Some(of_frame) = of_frame.first_chunk_mut() {
-            *of_frame = frame_header(encoded.version);
+            *of_frame = frame_header(header.version);
         }
-        of_block.copy_from_slice(&self.advance(encoded).to_bytes());
+        of_block.copy_from_slice(&header.to_bytes());
     }
 
     /// Counts the next block and moves past it. Returns its header.
