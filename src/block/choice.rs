@@ -20,10 +20,9 @@ const DOUBT: u64 = 8;
 /// then do, the part is not coded without them.
 const RANKS_MARGIN: u64 = 16;
 
-impl Written {
-    fn may_lose_to(&self, estimated_bits: u64) -> bool {
-        estimated_bits - estimated_bits / DOUBT < self.bits()
-    }
+/// Whether a way that should take `estimated_bits` may come under `rival_bits`.
+fn may_beat(estimated_bits: u64, rival_bits: u64) -> bool {
+    estimated_bits - estimated_bits / DOUBT < rival_bits
 }
 
 impl BodyWriter<'_> {
@@ -95,7 +94,7 @@ impl BodyWriter<'_> {
         let (effort, mut held, mut has_unranked) = (self.effort, None, false);
         let promises = |bits: u64, rival_bits: u64| match effort {
             Effort::Quick => bits + bits / RANKS_MARGIN < rival_bits,
-            Effort::Thorough => bits - bits / DOUBT < rival_bits,
+            Effort::Thorough => may_beat(bits, rival_bits),
         };
         for ranking in self.encoder.search().rankings(bytes, layout, effort) {
             let Some(ranked) = self.encoder.rank(bytes, ranking, buffer) else { continue };
@@ -145,14 +144,14 @@ impl BodyWriter<'_> {
             let with_all = bits * held.bits() / repeats.plain_bits;
             let is_in_doubt = match self.effort {
                 Effort::Quick => bits.midpoint(with_all) < held.bits(),
-                Effort::Thorough => held.may_lose_to(with_all),
+                Effort::Thorough => may_beat(with_all, held.bits()),
             };
             return if is_in_doubt { self.challenge(held, |it| arrays(it, true)) } else { held };
         }
         let held = arrays(self, false);
         let mut trial = || self.encoder.try_repeats(bytes, repeats.min_match(), self.output);
         let is_in_doubt =
-            !held.is_flat() && repeats.least_bits() < held.bits() && held.may_lose_to(trial());
+            !held.is_flat() && repeats.least_bits() < held.bits() && may_beat(trial(), held.bits());
         if is_in_doubt { self.challenge(held, |writer| writer.flat(bytes)) } else { held }
     }
 
