@@ -148,10 +148,12 @@ impl<'a> Scanner<'a> {
             return None;
         }
 
-        // The frame's version may be what is damaged, so the latest gets a try as well.
-        let as_stated =
-            due.and_then(|_| self.try_decoding(Header::parse(bytes, self.version).ok()?, at));
-        let syndrome = as_stated.or_else(|| self.try_decoding(header, at));
+        let stated = due.and_then(|_| Header::parse(bytes, self.version).ok());
+        let as_stated = stated.and_then(|header| self.try_decoding(header, at));
+        // An earlier version may be what is damaged, so the latest gets a try as well.
+        let is_settled =
+            as_stated.is_some() || stated.is_some_and(|it| it.version == header.version);
+        let syndrome = if is_settled { as_stated } else { self.try_decoding(header, at) };
         let body = self.window.body(header, at);
         // How much a damaged body gives. It counts only where a block is expected.
         let given = (syndrome.is_none() && is_expected)
